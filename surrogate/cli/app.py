@@ -18,6 +18,7 @@ COMMANDS = {
     "Build a load model": {
         "design": ("design", "Choose the points to simulate."),
         "simulate": ("simulate", "Run a design through OpenFAST to a load table."),
+        "scale": ("scale", "Scale an OpenFAST turbine by similarity."),
         "table": ("table", "Reduce solver outputs to a load table."),
         "fit": ("fit", "Fit a load model to a table of DELs."),
         "predict": ("predict", "Predict mean DELs at given conditions."),

@@ -1,1 +1,6 @@
-"""Aeroelastic cases and the campaigns that run them."""
+"""Aeroelastic cases, the campaigns that run them, and turbines scaled by similarity."""
+
+import lazy_loader
+
+# The public names are listed in __init__.pyi, and imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

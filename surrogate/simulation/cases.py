@@ -21,6 +21,10 @@ CONDITIONS = {
     "air_density": (0.3, 2.0, "kg/m3"),
     "inflow_angle": (-45.0, 45.0, "deg"),
     "yaw": (-180.0, 180.0, "deg"),
+    "obukhov_length": (-1e9, 1e9, "m"),
+    "roughness": (1e-6, 3.0, "m"),
+    "scale": (0.1, 10.0, "-"),
+    "mann_energy": (1e-6, 10.0, ""),
     "mann_length": (0.1, 10_000.0, "m"),
     "mann_gamma": (0.0, 10.0, "-"),
     "seed": (-(2**31), 2**31 - 1, ""),
@@ -46,6 +50,10 @@ class Case:
         if "sigma" in self.values:
             return float(self.values["sigma"])
         return float(self.values["ti"]) * self.wind_speed if "ti" in self.values else None
+
+    @property
+    def scale(self) -> float:
+        return self.number("scale", 1.0)
 
     def number(self, name: str, default: float) -> float:
         return float(self.values.get(name, default))

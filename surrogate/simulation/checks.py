@@ -15,6 +15,7 @@ _WINDOW = 30.0  # s: some turns of the slowest rotor
 _LEAST_WINDOWS = 6
 _FEATHERED = 60.0  # deg: no turbine produces at this pitch
 _PRODUCING_WIND = 7.0  # m/s: every turbine produces in this wind
+_NO_POWER = 1e-3  # of the most in the record
 _SIGMA_RESOLUTION = 0.01  # m/s
 
 
@@ -29,6 +30,8 @@ def doubts(series: TimeSeries, case: Case, settings: CampaignSettings) -> list[s
         found += _unsteadiness(series, settings)
     if settings.state == "production":
         found += _shutdown(series, settings)
+    if settings.state == "startup":
+        found += _failed_start(series, settings)
     return found
 
 
@@ -60,11 +63,20 @@ def _windows(series: TimeSeries, samples: NDArray[np.float64]) -> list[NDArray[n
     return np.array_split(samples, max(1, min(round(series.duration / _WINDOW), len(samples))))
 
 
+def _without_trend(samples: NDArray[np.float64]) -> NDArray[np.float64]:
+    steps = np.arange(len(samples))
+    return samples - np.polyval(np.polyfit(steps, samples, 1), steps)
+
+
 def _unsteadiness(series: TimeSeries, settings: CampaignSettings) -> list[str]:
     """Compare the range of the first and last window with the largest in the other half."""
     transient, growing = [], []
     for name in settings.loads:
-        ranges = np.array([np.ptp(window) for window in _windows(series, series.values(name))])
+        windows = _windows(series, series.values(name))
+        if settings.state == "idling":
+            # A rotor that turns now and then shifts the blades' weight, which is no transient.
+            windows = [_without_trend(window) for window in windows]
+        ranges = np.array([np.ptp(window) for window in windows])
         half = len(ranges) // 2
         if ranges[0] > settings.checks.transient * ranges[half:].max() and ranges.argmax() == 0:
             transient.append(name)
@@ -72,6 +84,17 @@ def _unsteadiness(series: TimeSeries, settings: CampaignSettings) -> list[str]:
             growing.append(name)
     kinds = {_TRANSIENT: transient, "divergence in ": growing}
     return [kind + ", ".join(names) for kind, names in kinds.items() if names]
+
+
+def _failed_start(series: TimeSeries, settings: CampaignSettings) -> list[str]:
+    """Look at the last tenth of the record, where the turbine must be up and running."""
+    names, end = settings.channels, -max(1, len(series.time) // 10)
+    power, speed = _watched(series, names.power), _watched(series, names.rotor_speed)
+    if power is not None and not power[end:].mean() > _NO_POWER * np.abs(power).max():
+        return ["the start-up ends without power"]
+    if speed is not None and speed[end:].mean() < speed.max() / 2:
+        return ["the rotor stalls after the start-up"]
+    return []
 
 
 def _shutdown(series: TimeSeries, settings: CampaignSettings) -> list[str]:
@@ -82,7 +105,7 @@ def _shutdown(series: TimeSeries, settings: CampaignSettings) -> list[str]:
         if (feathered := np.abs(degrees) > _FEATHERED).any():
             return [f"unintended shutdown: feathered at {series.time[feathered.argmax()]:.0f} s"]
     if power is not None and wind is not None:
-        none = 1e-3 * np.abs(power).max()
+        none = _NO_POWER * np.abs(power).max()
         windows = (_windows(series, samples) for samples in (series.time, power, wind))
         for time, produced, speed in zip(*windows, strict=True):
             if np.abs(produced).max() <= none and speed.mean() > _PRODUCING_WIND:

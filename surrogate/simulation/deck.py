@@ -110,6 +110,9 @@ class InputFile:
             raise InputError(f"{self.name} has no entry {label}. {suggest(label, known)}")
         return self.labels[_key(label)][1]
 
+    def _place(self, label: str) -> str:
+        return f"{self.name}, line {self._line_of(label) + 1}"
+
     def values(self, label: str) -> list[str]:
         line = self.lines[self._line_of(label)]
         end = (_entry(line) or ("", 0))[1]
@@ -124,8 +127,9 @@ class InputFile:
         if value is not None:
             return value
         if default is None:
-            place = f"{self.name}, line {self._line_of(label) + 1}"
-            raise InputError(f"{place}: {label} must be a number, not {self.text(label)!r}.")
+            raise InputError(
+                f"{self._place(label)}: {label} must be a number, not {self.text(label)!r}."
+            )
         return default
 
     def with_values(self, changes: Mapping[str, Value]) -> "InputFile":
@@ -135,6 +139,37 @@ class InputFile:
             end = (_entry(lines[number]) or ("", 0))[1]
             lines[number] = _written(value).rjust(end) + lines[number][end:]
         return InputFile(self.name, tuple(lines), self.labels)
+
+    def with_multiplied(self, factors: Mapping[str, float]) -> "InputFile":
+        """Return the file with each entry's numbers multiplied. Words such as "default" stay."""
+        changes: dict[str, Value] = {}
+        for label, factor in factors.items():
+            numbers = [_number(word) for word in self.values(label)]
+            if None not in numbers:
+                changes[label] = " ".join(_written(factor * (n or 0.0)) for n in numbers)
+            elif self.text(label).casefold() != "default":
+                raise InputError(f"{self._place(label)}: {label} must be a number.")
+        return self.with_values(changes)
+
+    def with_multiplied_columns(self, factors: Mapping[str, float], rows: int) -> "InputFile":
+        """Return the file with columns multiplied, in the table that has them under its heading."""
+        lines, wanted = list(self.lines), {name.casefold(): by for name, by in factors.items()}
+        for number, line in enumerate(self.lines):
+            heading = line.casefold().split()
+            if not wanted.keys() <= set(heading):
+                continue
+            # A line of units follows the heading.
+            for row in range(number + 2, number + 2 + rows):
+                cells = "".join(lines[row : row + 1]).replace(",", " ").split()
+                for name, factor in wanted.items():
+                    column = heading.index(name)
+                    value = _number("".join(cells[column : column + 1]))
+                    if value is None:
+                        raise InputError(f"{self.name}, line {row + 1}: a number is missing.")
+                    cells[column] = _written(factor * value)
+                lines[row] = "  ".join(cell.rjust(16) for cell in cells)
+            return InputFile(self.name, tuple(lines), self.labels)
+        raise InputError(f"{self.name} has no table with the columns {', '.join(factors)}.")
 
     def with_outputs(self, channels: Iterable[str]) -> "InputFile":
         """Return the file with these channels in its first OutList."""

@@ -1,5 +1,8 @@
 """Mann turbulence boxes, as base fields for `wind.shaped`."""
 
+from functools import lru_cache
+from typing import Any
+
 import numpy as np
 
 from surrogate.errors import InputError, import_extra
@@ -20,15 +23,9 @@ def check_box(box: Mann) -> None:
         raise InputError(f"A Mann box may have {MOST_BOX_POINTS:,} points: lower mann.steps.")
 
 
-def mann_field(
-    box: Mann, wind_speed: float, seed: int, duration: float, hub_height: float, radius: float
-) -> WindField:
-    """Return a box that repeats after `duration`, scaled to the base intensity at the hub."""
-    mannrs = import_extra("mannrs", "mann")
-    side = 2 * min(_MARGIN * radius, 0.99 * hub_height)
-    spacing = side / (box.points - 1)
-    length = wind_speed * duration
-    stencil = mannrs.Stencil(
+@lru_cache(maxsize=1)  # It is most of the work, and the seeds of one case share it.
+def _stencil(box: Mann, length: float, side: float) -> Any:
+    stencil = import_extra("mannrs", "mann").Stencil(
         L=box.length,
         gamma=box.gamma,
         # mannrs puts the first and last points at the ends of each length.
@@ -38,10 +35,29 @@ def mann_field(
         Nx=box.steps,
         Ny=box.points,
         Nz=box.points,
-    ).build(parallel=False)
-    made = stencil.turbulence(1.0, seed % 2**32, parallel=False)
+    )
+    return stencil.build(parallel=False)
+
+
+def mann_field(
+    box: Mann,
+    wind_speed: float,
+    seed: int,
+    duration: float,
+    hub_height: float,
+    radius: float,
+    energy: float | None = None,
+) -> WindField:
+    """Return a box that repeats after `duration`.
+
+    It has the `energy` αε^(2/3) [m^(4/3)/s²], or else is scaled to the base intensity at the hub.
+    """
+    side = 2 * min(_MARGIN * radius, 0.99 * hub_height)
+    spacing = side / (box.points - 1)
+    stencil = _stencil(box, wind_speed * duration, side)
+    made = stencil.turbulence(energy or 1.0, seed % 2**32, parallel=False)
     centre = box.points // 2
-    gain = BASE_INTENSITY * wind_speed / made.U[:, centre, centre].std()
+    gain = 1.0 if energy else BASE_INTENSITY * wind_speed / made.U[:, centre, centre].std()
     bottom = hub_height - side / 2
     tower_points = int(np.ceil(bottom / spacing))
 

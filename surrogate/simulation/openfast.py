@@ -12,8 +12,9 @@ from surrogate.simulation.cases import CONDITIONS, Case
 from surrogate.simulation.deck import Deck, InputFile, Value, read_deck, read_input_file
 from surrogate.simulation.mann import check_box, mann_field
 from surrogate.simulation.process import RunError, find_program, run_program
+from surrogate.simulation.scaling import calls_library, scaled_deck
 from surrogate.simulation.settings import CampaignSettings, Mann
-from surrogate.simulation.wind import BASE_INTENSITY, shaped
+from surrogate.simulation.wind import BASE_INTENSITY, Stability, shaped
 
 INSTALL = (
     "OpenFAST and TurbSim are installed apart from this package: with "
@@ -45,6 +46,7 @@ _TAKEN = {
     **dict.fromkeys(("windtype", "filename_bts", "turbmodel"), "the setting inflow"),
     **dict.fromkeys(("hubht", "refht", *map(str.casefold, _MODULES.values())), "the deck itself"),
 }
+_MANN = ("mann_energy", "mann_length", "mann_gamma")
 _DEFAULT_SHEAR = 0.2
 _HUB_HEIGHT_TOLERANCE = 0.03
 
@@ -73,10 +75,18 @@ class OpenFAST:
 
     def check_cases(self, cases: Sequence[Case]) -> None:
         columns = cases[0].values
-        if cases[0].sigma is None or "seed" not in columns:
-            raise InputError("The design needs a column sigma or ti, and a column seed.")
-        if self.settings.inflow != "mann" and {"mann_length", "mann_gamma"} & set(columns):
+        if self.settings.inflow != "mann" and set(_MANN) & set(columns):
             raise InputError('The design has Mann parameters: set inflow = "mann".')
+        if "mann_energy" in columns and cases[0].sigma is not None:
+            raise InputError("Both mann_energy and sigma or ti set the turbulence. Keep one.")
+        if (cases[0].sigma is None and "mann_energy" not in columns) or "seed" not in columns:
+            raise InputError("The design needs a column sigma or ti, and a column seed.")
+        if "obukhov_length" in columns and "roughness" not in columns:
+            raise InputError("A design with an obukhov_length needs a column roughness too.")
+        if "roughness" in columns and "shear" in columns:
+            raise InputError("Both roughness and shear set the wind profile. Keep one.")
+        if any(case.values.get("obukhov_length") == 0 for case in cases):
+            raise InputError("An obukhov_length cannot be 0. Neutral air has a very large one.")
         self._case_deck(cases[0])
         for column in self._factors(cases[0]):
             for value in {case.values[column] for case in cases}:
@@ -95,9 +105,12 @@ class OpenFAST:
         deck = self._case_deck(case)
         deck.write(folder)
         (folder / deck.main).replace(folder / f"{case.run}.fst")
+        if "roughness" in case.values:
+            # TurbSim would make another profile from it.
+            (folder / _TURBSIM).unlink(missing_ok=True)
 
     def wind_key(self, case: Case) -> Hashable:
-        own = ("wind_speed", "seed", "mann_length", "mann_gamma")
+        own = ("wind_speed", "seed", "scale", *_MANN)
         # A Mann box takes its size from ElastoDyn.
         file = _TURBSIM if self.settings.inflow == "kaimal" else self._names["ElastoDyn"]
         factors = [name for name in self._factors(case) if self._place(name)[0] == file]
@@ -115,8 +128,8 @@ class OpenFAST:
                 steps=settings.mann.steps,
             )
             seed, radius = int(case.values["seed"]), elastodyn.number("TipRad")
-            height = _hub_height(elastodyn)
-            return mann_field(box, case.wind_speed, seed, settings.duration, height, radius)
+            height, energy = _hub_height(elastodyn), case.number("mann_energy", 0.0) or None
+            return mann_field(box, case.wind_speed, seed, settings.duration, height, radius, energy)
         base = {"IECturbc": 100 * BASE_INTENSITY, "PLExp": 0, "VFlowAng": 0}
         (folder / _TURBSIM).write_bytes(deck.files[_TURBSIM].with_values(base).content())
         program = find_program(settings.turbsim_program, INSTALL)
@@ -148,8 +161,7 @@ class OpenFAST:
     def _prepare(self) -> None:
         """Set what all cases have in common."""
         settings = self.settings
-        end = settings.skip + settings.duration
-        self._set("fst", {"TMax": end, "TStart": settings.skip, "OutFileFmt": 2})
+        self._set("fst", {"OutFileFmt": 2})
         self._set("AeroDyn", states.aerodynamic_entries(settings, self._file("AeroDyn")))
         hub_height = _hub_height(self._file("ElastoDyn"))
         if settings.inflow == "kaimal":
@@ -194,8 +206,7 @@ class OpenFAST:
 
     def _library(self) -> str | None:
         servodyn = self._file("ServoDyn")
-        modes = (servodyn.number(label) for label in ("PCMode", "VSContrl", "YCMode", "HSSBrMode"))
-        return servodyn.text("DLL_FileName") if 5 in modes else None
+        return servodyn.text("DLL_FileName") if calls_library(servodyn) else None
 
     def _library_entry(self) -> dict[str, Value]:
         library = self.settings.controller
@@ -250,17 +261,23 @@ class OpenFAST:
             deck = deck.with_values(name, {label: value})
         return deck
 
-    def _wind_shape(self, case: Case) -> tuple[float, float, float]:
-        """Return sigma, shear and inflow angle. What the design leaves out, the deck gives."""
+    def _wind_shape(self, case: Case) -> tuple[float | None, float | Stability, float]:
+        """Return sigma, profile and inflow angle. What the design leaves out, the deck gives."""
         shear, angle = _DEFAULT_SHEAR, 0.0
         if self.settings.inflow == "kaimal":
             turbsim = self._file("TurbSim")
             shear, angle = turbsim.number("PLExp", shear), turbsim.number("VFlowAng")
-        return case.sigma or 0.0, case.number("shear", shear), case.number("inflow_angle", angle)
+        angle = case.number("inflow_angle", angle)
+        if "roughness" in case.values:
+            lengths = case.number("roughness", 0.0), case.number("obukhov_length", math.inf)
+            return case.sigma, Stability(*lengths), angle
+        return case.sigma, case.number("shear", shear), angle
 
     def _case_deck(self, case: Case) -> Deck:
-        turbine = self.settings, case.wind_speed, self._file("ElastoDyn")
+        settings = self.settings.at_scale(case.scale)
+        turbine = settings, case.wind_speed, self._file("ElastoDyn")
         changes: dict[str, dict[str, Value]] = {module: {} for module in self._names}
+        changes["fst"] = {"TMax": settings.skip + settings.duration, "TStart": settings.skip}
         changes["ElastoDyn"] |= states.initial_entries(*turbine)
         changes["ServoDyn"] |= states.control_entries(*turbine)
         if "yaw" in case.values:
@@ -274,15 +291,16 @@ class OpenFAST:
             changes["TurbSim"] = {
                 "RandSeed1": case.values["seed"],
                 "URef": case.wind_speed,
-                "IECturbc": 100 * sigma / case.wind_speed,
-                "PLExp": shear,
+                "IECturbc": 100 * (sigma or 0.0) / case.wind_speed,
+                "PLExp": 0.0 if isinstance(shear, Stability) else shear,
                 "VFlowAng": angle,
             }
         deck = self._deck
         for module, values in changes.items():
             deck = deck.with_values(self._names[module], values)
         factors = {name: case.values[name] for name in self._factors(case)}
-        return self._with_entries(deck, {**self.settings.entries, **factors})
+        deck = self._with_entries(deck, {**self.settings.entries, **factors})
+        return scaled_deck(deck, case.scale) if "scale" in case.values else deck
 
 
 def _check_modules(main: InputFile) -> None:

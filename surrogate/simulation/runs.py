@@ -54,7 +54,7 @@ def make_wind(solver: Solver, case: Case, folders: Folders) -> WindField | None:
 
 
 def run_case(solver: Solver, case: Case, folders: Folders, wind: WindField | None) -> Outcome:
-    settings = solver.settings
+    settings = solver.settings.at_scale(case.scale)
     with _own_folder(folders) as folder:
         try:
             series = _read(solver.run(case, wind, folder), settings)

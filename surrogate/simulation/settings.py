@@ -122,6 +122,14 @@ class CampaignSettings(_Table):
         names = [*self.loads, *self.statistics, *(self.peaks or ()), *(self.ranges or ())]
         return list(dict.fromkeys(names))
 
+    def at_scale(self, scale: float) -> Self:
+        """Return the settings for a scaled turbine, whose starts and stops take longer."""
+        if self.state not in ("startup", "shutdown") or self.command:
+            return self
+        event = self.event.model_copy(update={"time": self.event.time * scale})
+        times = {"skip": self.skip * scale, "duration": self.duration * scale}
+        return self.model_copy(update={**times, "event": event})
+
     def fingerprint(self, files: str) -> str:
         """Return a digest of the deck's `files` and of the settings that change a table's row.
 

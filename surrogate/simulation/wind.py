@@ -6,11 +6,12 @@ of a speed and seed, exactly but for the file's 16 bits.
 """
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from surrogate.climate.profiles import log_profile
 from surrogate.io.bts import WindField
 
 # Shared fields are made at this intensity, level and without shear. A run's wind then does not
@@ -18,6 +19,8 @@ from surrogate.io.bts import WindField
 BASE_INTENSITY = 0.1
 
 _HALF_RANGE = 32_767
+# The logarithmic law fails near the ground. The tower's foot gets the wind of this height.
+_LOWEST_ROUGHNESSES = 10
 
 
 def packed(
@@ -38,10 +41,28 @@ def packed(
     return counts, slopes, offsets
 
 
-def shaped(base: WindField, sigma: float, shear: float, inflow_angle: float) -> WindField:
-    """Return a base field with this turbulence [m/s], power-law shear and upflow [deg]."""
-    gain = sigma / (BASE_INTENSITY * base.wind_speed)
-    profile = base.wind_speed * (base.heights / base.hub_height) ** shear
+@dataclass(frozen=True)
+class Stability:
+    """A logarithmic profile, by its roughness and Obukhov length [m]."""
+
+    roughness: float
+    obukhov_length: float
+
+
+def shaped(
+    base: WindField, sigma: float | None, shear: float | Stability, inflow_angle: float
+) -> WindField:
+    """Return a base field with this turbulence [m/s], profile and upflow [deg].
+
+    Without `sigma` the turbulence stays as it is. A number for `shear` is a power law's exponent.
+    """
+    gain = 1.0 if sigma is None else sigma / (BASE_INTENSITY * base.wind_speed)
+    if isinstance(shear, Stability):
+        heights = np.maximum(base.heights, _LOWEST_ROUGHNESSES * shear.roughness)
+        relative = log_profile(heights, base.hub_height, shear.roughness, shear.obukhov_length)
+    else:
+        relative = (base.heights / base.hub_height) ** shear
+    profile = base.wind_speed * relative
 
     def component(index: int, added: NDArray[np.float64] | float) -> NDArray[np.float32]:
         factor = gain / base.slopes[index]

@@ -14,6 +14,7 @@ SOUND = {
     "Load": WAVE,
     "GenPwr": 5000 + 0 * TIME,
     "BldPitch1": 4 + WAVE,
+    "RotSpeed": 12 + 0 * TIME,
 }
 
 
@@ -45,6 +46,7 @@ def test_what_was_asked_for_is_no_fault():
     still = {"GenPwr": 0 * TIME}
     assert found(still | {"Wind1VelX": SOUND["Wind1VelX"] - 8}, wind_speed=4) == ""
     assert found(still | {"BldPitch1": 90 + 0 * TIME}, "idling") == ""
+    assert found(still | {"Load": WAVE + np.minimum(TIME, 90)}, "idling") == ""
     assert found(still | {"Load": WAVE * (TIME < 80)}, "shutdown") == ""
     assert found({"Wind1VelX": SOUND["Wind1VelX"] * np.cos(0.35)}, inflow_angle=20) == ""
 
@@ -66,3 +68,10 @@ def test_sound_real_runs_pass(shared):
         case = Case("a", {"wind_speed": speed, "sigma": 0.16 * (0.75 * speed + 5.6)})
         series = read_output(path, [*loads, "Wind1VelX", "GenPwr", "BldPitch1"])
         assert doubts(series, case, settings) == [], path.name
+
+
+def test_a_start_up_must_end_in_production():
+    speed = np.minimum(TIME - 60, 100) / 10
+    assert found({"RotSpeed": speed}, "startup") == ""
+    assert "stalls" in found({"RotSpeed": np.where(TIME < 400, speed, 2)}, "startup")
+    assert "without power" in found({"RotSpeed": speed, "GenPwr": 0 * TIME}, "startup")

@@ -191,3 +191,17 @@ def test_resumes_with_a_moved_deck_and_a_rebuilt_controller(
     assert outcome.status == 2
     assert "have changed since 2 runs" in outcome.err
     assert simulate(longer, *elsewhere, "--accept-changed-deck").status == 0
+
+
+@pytest.mark.parametrize(
+    ("columns", "values", "cause"),
+    [
+        ("sigma,obukhov_length", "1,100", "needs a column roughness"),
+        ("sigma,roughness,shear", "1,0.1,0.2", "Both roughness and shear"),
+        ("sigma,roughness,obukhov_length", "1,0.1,0", "cannot be 0"),
+        ("sigma,mann_energy", "1,0.1", "Both mann_energy and sigma"),
+    ],
+)
+def test_the_wind_must_be_given_once(simulate, columns, values, cause):
+    design = f"wind_speed,seed,{columns}\n10,1,{values}\n"
+    assert cause in simulate(design, "--dry-run", "--inflow", "mann").err

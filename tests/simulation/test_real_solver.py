@@ -77,3 +77,19 @@ def test_idling_in_a_mann_box(solver, tmp_path):
     assert (wind.mean(), wind.std()) == pytest.approx((14, 2.5), abs=0.01)
     assert np.abs(values("GenPwr")).max() < 1
     assert np.abs(values("RotSpeed")).max() < 2
+
+
+def test_without_gravity_a_turbine_twice_as_large_has_eight_times_the_moments(solver, tmp_path):
+    control = {"PCMode": 0, "VSContrl": 1, "VS_RtGnSp": 1173.7, "VS_RtTq": 43093, "VS_SlPc": 10}
+    entries = control | {"VS_Rgn2K": 0.0256, "Gravity": 0, "TimeStep": 1}
+    small, large = (
+        simulated(
+            solver(duration=10 * s, entries=entries), tmp_path, sigma=0, wind_speed=9, scale=s
+        )
+        for s in (1, 2)
+    )
+    for channel in ("RootMyb1", "RootMxb1", "TwrBsMyt", "TwrBsMxt", "LSSGagMxa"):
+        assert large(channel) / 8 == pytest.approx(
+            small(channel), abs=2e-3 * np.ptp(small(channel))
+        )
+    assert 2 * large("RotSpeed") == pytest.approx(small("RotSpeed"), rel=1e-4)

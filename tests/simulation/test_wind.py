@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
+from scipy.signal import periodogram
 
+from surrogate.climate.spectra import MannParameters, mann
 from surrogate.errors import InputError
 from surrogate.io.bts import WindField, read_bts, write_bts
 from surrogate.simulation.mann import mann_field
 from surrogate.simulation.settings import Mann
-from surrogate.simulation.wind import shaped
+from surrogate.simulation.wind import Stability, shaped
 
 GUSTS = np.array([[1.0, 0.8, -0.5], [-1.0, -0.8, 0.5]])
 
@@ -52,3 +54,24 @@ def test_a_mann_box_has_the_structure_of_sheared_turbulence():
     assert upper_first > 1.5 * lower_first
     assert field.heights.min() > 0
     assert field.heights.min() <= field.dz
+
+
+def test_a_stability_corrected_profile(base):
+    heights = np.array([50, 90, 130, 50, 10])
+    stable = np.log(heights / 0.01) + 4.8 * heights / 100
+    wind = shaped(base, 0, Stability(0.01, 100), 0).velocity()[0, :, 0]
+    assert wind == pytest.approx(10 * stable / stable[1], abs=3e-4)
+
+
+def test_a_box_of_given_energy_has_manns_spectrum():
+    pytest.importorskip("mannrs")
+    box = Mann(length=15, gamma=2.5, points=33, steps=512)
+    field = mann_field(
+        box, wind_speed=10, seed=1, duration=200, hub_height=90, radius=35, energy=0.1
+    )
+    u = shaped(field, None, 0, 0).velocity()[:, : 33**2, 0]
+    frequency, density = periodogram(u, 1 / field.dt, axis=0)
+    # Eddies that are small beside the box and large beside its grid.
+    band = (frequency > 0.04) & (frequency < 0.25)
+    expected = mann(frequency[band], 10, MannParameters(0.1, 15, 2.5))[0]
+    assert density[band].mean() == pytest.approx(expected.mean(), rel=0.15)

@@ -1,0 +1,3 @@
+from .scaling import scale_turbine
+
+__all__ = ["scale_turbine"]
