@@ -24,16 +24,16 @@ from surrogate.simulation.runs import Folders, make_wind, run_case
 from surrogate.simulation.settings import CampaignSettings
 
 HERE = Path(__file__).parent
-FINEST_GRID = 29
+FINEST_GRID = 41
 WIND = {"wind_speed": 14.0, "sigma": 2.254, "shear": 0.2, "air_density": 1.225, "seed": 1}
 # Time step, corrections, ElastoDyn's blade nodes, wind grid. The first are the public deck's.
 VARIANTS = [
-    (0.01, 1, 50, 29),
-    (0.025, 0, 50, 29),
-    (0.05, 0, 50, 29),
-    (0.025, 0, 25, 29),
-    (0.025, 0, 25, 15),
-    (0.025, 0, 25, 8),
+    (0.01, 1, 50, 41),
+    (0.025, 0, 50, 41),
+    (0.05, 0, 50, 41),
+    (0.025, 0, 25, 41),
+    (0.025, 0, 25, 21),
+    (0.025, 0, 25, 11),
 ]
 
 
