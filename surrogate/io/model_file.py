@@ -24,9 +24,10 @@ from surrogate.surfaces.scatter import Scatter
 from surrogate.surfaces.surface import Surface, Transform
 from surrogate.surfaces.validation import Validation
 
-FORMAT, FORMAT_VERSION = "wind-surrogate load model", 1
+FORMAT, FORMAT_VERSION = "wind-surrogate load model", 2
 MOST_BYTES = 200_000_000
 _BUNDLED = Path(__file__).parents[1] / "data"
+_KERNEL_KEYS = ("amplitude", "lengths", "warps")
 
 Record = dict[str, Any]
 
@@ -66,7 +67,7 @@ def load_model(path_or_name: str | Path) -> LoadModel:
         ) from None
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError(f"{path} is not a load model. 'surrogate fit' makes one.")
-    if record.get("version") != FORMAT_VERSION:
+    if record.get("version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(
             f"{path} is a load model of format version {record.get('version')}, but this "
             f"release reads up to version {FORMAT_VERSION}. Upgrade wind-surrogate."
@@ -121,7 +122,7 @@ def _response_record(response: Response) -> Record:
         },
         "transform": surface.transform,
         "terms": _terms_record(kriging.trend if kriging else basis),
-        "kernel": kriging and {"amplitude": kriging.amplitude, "lengths": kriging.lengths},
+        "kernel": kriging and {key: getattr(kriging, key) for key in _KERNEL_KEYS},
         "scatter": scatter and vars(scatter) | {"terms": _terms_record(scatter.terms)},
         "variance": surface.variance,
         "seed_effect": surface.seed_effect if surface.seed_effect.any() else None,
@@ -208,9 +209,10 @@ def _read_response(record: Record, layout: Layout, runs: Record) -> Response:
         lengths = _array(kernel, "lengths", int(layout.domain.varies.sum()))
         if not (lengths > 0).all():
             raise ValueError("a kernel length is not positive")
-        basis = Kriging(
-            terms, kernel_centres(layout.domain, layout.x), _number(kernel, "amplitude"), lengths
-        )
+        # Version 1 has no warps.
+        warps = _array({"warps": [0.0] * len(lengths)} | kernel, "warps", len(lengths))
+        centres = kernel_centres(layout.domain, layout.x)
+        basis = Kriging(terms, centres, _number(kernel, "amplitude"), lengths, warps)
     surface = Surface(
         layout,
         transform,

@@ -5,12 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack
 from scipy.optimize import minimize
+from scipy.special import exprel
 
 from surrogate.surfaces.arrays import Array
 
 # The cost grows with the cube of this; the weights are then fitted to all points.
 _MOST_POINTS = 700
-_NOISE_PRIOR, _AMPLITUDE_PRIOR, _LENGTH_PRIOR = (0.0, 1.5), (-3.0, 2.5), (0.7, 1.0)
+_NOISE_PRIOR, _AMPLITUDE_PRIOR, _LENGTH_PRIOR = (0.0, 1.5), (-3.0, 2.5), (1.0, 0.6)
+_WARP_PRIOR = (0.0, 0.6)
+_LONG = 1.5
+_ROUGH_NOISE_AND_AMPLITUDE, _ROUGH_LENGTH = (-2.0, -1.0), -0.3  # logarithms
+_STEP = 1e-5
+# Keeps points far outside the runs finite. The kernel has long died out there.
+_MOST_STRETCH = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +31,12 @@ class VarianceRule:
 
 @dataclass(frozen=True, eq=False)
 class Hyperparameters:
-    """Prior standard deviations of the terms and of the kernel, and the kernel's lengths."""
+    """Prior standard deviations of the terms and of the kernel, and the kernel's shape."""
 
     scales: Array
     amplitude: float
     lengths: Array
+    warps: Array
 
 
 def maximise_evidence(
@@ -42,7 +50,8 @@ def maximise_evidence(
         rows = np.random.default_rng(0).choice(len(y), _MOST_POINTS, replace=False)
         features, u, y, variance, shared = (a[rows] for a in (features, u, y, variance, shared))
     count, dimensions = len(rule.centre), u.shape[1]
-    kernel_priors = [_AMPLITUDE_PRIOR, *[_LENGTH_PRIOR] * dimensions] if dimensions else []
+    shape_priors = [_LENGTH_PRIOR] * dimensions + [_WARP_PRIOR] * dimensions
+    kernel_priors = [_AMPLITUDE_PRIOR, *shape_priors] if dimensions else []
     centre, spread = np.hstack(
         [[rule.centre, rule.spread], np.transpose([_NOISE_PRIOR, *kernel_priors])]
     )
@@ -54,7 +63,8 @@ def maximise_evidence(
         noise = variance * np.exp(p[count])
         covariance = scaled @ scaled.T + common
         if dimensions:
-            z = u * np.exp(-p[count + 2 :])
+            log_lengths, warps = np.split(p[count + 2 :], 2)
+            z = warped(u, warps) * np.exp(-log_lengths)
             distance = scaled_distances(z, z)
             decay = np.exp(p[count + 1] - distance)
             slope = (1 + distance) * decay
@@ -73,21 +83,45 @@ def maximise_evidence(
         ]
         if dimensions:
             slope *= pull
-            by_length = 10 / 3 * (slope.sum(axis=1) @ z**2 - np.einsum("ij,ij->j", slope @ z, z))
-            gradient += [[np.vdot(pull, kernel)], by_length]
+            by_place = 10 / 3 * (slope @ z - slope.sum(axis=1)[:, None] * z)
+            moved = (warped(u, warps + _STEP) - warped(u, warps - _STEP)) / (2 * _STEP)
+            gradient += [
+                [np.vdot(pull, kernel)],
+                -np.einsum("ij,ij->j", by_place, z),
+                np.einsum("ij,ij->j", by_place, moved) * np.exp(-log_lengths),
+            ]
         return float(value), np.concatenate(gradient) / 2 * spread + standard
 
-    best = minimize(
-        cost,
-        np.zeros(len(centre)),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=[(-8.0, 3.5)] * len(centre),
-        options={"maxfun": 60, "ftol": 1e-4, "maxcor": 20},
-    )
-    p = centre + spread * best.x
+    def descend(start: Array) -> tuple[float, Array]:
+        found = minimize(
+            cost,
+            (start - centre) / spread,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(-8.0, 3.5)] * len(centre),
+            options={"maxfun": 60, "ftol": 1e-4, "maxcor": 20},
+        )
+        return found.fun, centre + spread * found.x
+
+    value, p = descend(centre)
+    lengths = slice(count + 2, count + 2 + dimensions)
+    if dimensions and p[lengths].min() > np.log(_LONG):
+        # A smooth kernel may have left fine structure to the noise. Come from the other side too.
+        rough = p.copy()
+        rough[count : count + 2], rough[lengths] = _ROUGH_NOISE_AND_AMPLITUDE, _ROUGH_LENGTH
+        _, p = min((value, p), descend(rough), key=lambda found: found[0])
     amplitude = float(np.exp(p[count + 1] / 2)) if dimensions else 0.0
-    return Hyperparameters(np.exp(rule.pattern @ p[:count] / 2), amplitude, np.exp(p[count + 2 :]))
+    log_lengths, warps = np.split(p[count + 2 :], 2)
+    scales = np.exp(rule.pattern @ p[:count] / 2)
+    return Hyperparameters(scales, amplitude, np.exp(log_lengths), warps)
+
+
+def warped(u: Array, warps: Array) -> Array:
+    """Stretch each input so that the kernel's length along it grows as exp(warp * u).
+
+    Loads often change fastest at one end of an input, as in light wind or at short length scales.
+    """
+    return u * exprel(np.minimum(-warps * u, _MOST_STRETCH))
 
 
 def scaled_distances(a: Array, b: Array) -> Array:

@@ -9,7 +9,7 @@ from scipy.linalg import block_diag, cholesky, solve_triangular
 from surrogate.surfaces.arrays import COMPILED_FROM, Array, rounded
 from surrogate.surfaces.basis import Terms
 from surrogate.surfaces.domain import Domain
-from surrogate.surfaces.evidence import scaled_distances
+from surrogate.surfaces.evidence import scaled_distances, warped
 from surrogate.surfaces.spline import fit_trend
 
 # Stored models depend on these: they fix the centres.
@@ -25,9 +25,10 @@ class Kriging:
     centres: Array
     amplitude: float
     lengths: Array
+    warps: Array
 
     def _place(self, x: Array) -> Array:
-        return _kernel_inputs(self.trend.domain, x) / self.lengths
+        return warped(_kernel_inputs(self.trend.domain, x), self.warps) / self.lengths
 
     @cached_property
     def _centres(self) -> Array:
@@ -76,4 +77,5 @@ def fit_kriging(domain: Domain, x: Array, y: Array, variance: Array, shared: Arr
     """Return the Kriging basis whose hyperparameters make the runs most likely."""
     trend, fitted = fit_trend(domain, x, y, variance, shared, _kernel_inputs(domain, x))
     amplitude = float(f"{fitted.amplitude:.4g}")
-    return Kriging(trend, kernel_centres(domain, x), amplitude, rounded(fitted.lengths, 4))
+    shape = rounded(fitted.lengths, 4), rounded(fitted.warps, 4)
+    return Kriging(trend, kernel_centres(domain, x), amplitude, *shape)

@@ -12,12 +12,13 @@ from surrogate.errors import InputError
 from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.basis import Terms
 from surrogate.surfaces.bins import regression_tables
+from surrogate.surfaces.calibration import calibrated
 from surrogate.surfaces.layout import Layout
 from surrogate.surfaces.methods import METHODS, methods_to_try
 from surrogate.surfaces.polynomial import sobol_indices
 from surrogate.surfaces.surface import Surface
 from surrogate.surfaces.training import Noise, pilot_noise, train
-from surrogate.surfaces.validation import Validation, damage_weights, validate
+from surrogate.surfaces.validation import Validation, damage_weights, typical_damage, validate
 
 
 @dataclass(frozen=True)
@@ -158,6 +159,8 @@ def fit_response(
     ranking = dict(sorted(errors.items(), key=lambda item: np.nan_to_num(item[1], nan=np.inf)))
     best = next(iter(ranking))
     surface, validation = fits[best]
+    if load.m is not None:
+        surface = calibrated(surface, typical_damage(layout, pilot.level, load.m))
     columns = load.columns or (load.name,)
     return Response(
         load.name,

@@ -73,7 +73,7 @@ def train(layout: Layout, values: Array, positive: bool, method: Method, start: 
     left_out, widening = posterior.left_out, 1.0
     if method.has_hyperparameters:
         # Akaike's allowance, 2 p / n, for the p hyperparameters that the posterior takes as known.
-        widening += 2 * (3 * int(layout.domain.varies.sum()) + 6) / len(y)
+        widening += 2 * (4 * int(layout.domain.varies.sum()) + 6) / len(y)
     if method.selects_terms and len(y) >= 2 * _FOLDS:
         left_out = _reselected(layout, method, y, variance, layout.shared(effect))
         honest, hopeful = (

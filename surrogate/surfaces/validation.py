@@ -47,21 +47,27 @@ class Validation:
         return float(1 - self.rmse**2 / self.simulated.var()) if np.ptp(self.simulated) else np.nan
 
 
-def damage_weights(layout: Layout, level: Array, m: float | None) -> Array:
-    """Return each point's weight on a squared error: its share of damage over its load squared.
-
-    The share is that in a typical climate. Maxima and minima weigh the same everywhere.
-    """
-    if m is None:
-        return np.ones(len(level))
+def typical_damage(layout: Layout, level: Array, m: float) -> Array:
+    """Return each point's damage in a typical climate, relative to the largest."""
     speed = layout.x[:, 0]
     log_damage = m * np.log(level)
     if 0 < speed.min() < speed.max() < 100:
         counts, edges = np.histogram(speed, 8)
         crowding = counts[np.digitize(speed, edges[1:-1])]
         log_damage += np.log(speed / crowding) - np.pi / 4 * (speed / _TYPICAL_MEAN_SPEED) ** 2
+    return np.exp(log_damage - log_damage.max())
+
+
+def damage_weights(layout: Layout, level: Array, m: float | None) -> Array:
+    """Return each point's weight on a squared error: its share of damage over its load squared.
+
+    Maxima and minima weigh the same everywhere.
+    """
+    if m is None:
+        return np.ones(len(level))
+    damage = typical_damage(layout, level, m)
     for softening in np.linspace(1, 0, 21):
-        shares = np.exp(softening * (log_damage - log_damage.max()))
+        shares = damage**softening
         if shares.sum() ** 2 >= _LEAST_EFFECTIVE_SHARE * len(shares) * (shares @ shares):
             break
     return np.asarray(shares / (level / level.max()) ** 2)

@@ -9,7 +9,13 @@ from designs import Factor, central_composite
 from surrogate.assessment.lifetime import lifetime_del
 from surrogate.errors import InputError
 from surrogate.io.load_table import read_load_table
-from surrogate.io.model_file import bundled_models, bundled_table, load_model, save_model
+from surrogate.io.model_file import (
+    FORMAT_VERSION,
+    bundled_models,
+    bundled_table,
+    load_model,
+    save_model,
+)
 from surrogate.surfaces.fitting import fit_model
 
 STORED = Path(__file__).parent / "data" / "model_v1.json"
@@ -35,8 +41,10 @@ def test_a_saved_model_gives_the_same_numbers(tmp_path, method, seeds):
         np.testing.assert_array_equal(new.validation.predicted, old.validation.predicted)
 
 
-def test_a_model_of_format_1_gives_the_results_that_it_gave_when_saved():
-    model, expected = load_model(STORED), pd.read_csv(STORED.with_suffix(".csv"), index_col="load")
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_model_of_each_format_gives_the_results_that_it_gave_when_saved(version):
+    path = STORED.with_name(f"model_v{version}.json")
+    model, expected = load_model(path), pd.read_csv(path.with_suffix(".csv"), index_col="load")
     x = model.points({"wind_speed": [7, 11, 17], "sigma": [1.2, 1.9, 2.2]})
     for name in model.loads:
         found = lifetime_del(model, name, x, [0.4, 0.3, 0.1])
@@ -49,7 +57,7 @@ def test_a_model_of_format_1_gives_the_results_that_it_gave_when_saved():
 @pytest.mark.parametrize(
     ("damage", "text"),
     [
-        (lambda record: record.update(version=2), "format version 2"),
+        (lambda record: record.update(version=3), "format version 3"),
         (lambda record: record.pop("format"), "not a load model"),
         (lambda record: record.pop("domain"), "'domain' is missing"),
         (lambda record: record["responses"][0]["variance"].pop(), "'variance' has the wrong size"),

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from sklearn.gaussian_process.kernels import Matern
 from sklearn.model_selection import cross_val_score
 
 from surrogate.surfaces.arrays import COMPILED_FROM
+from surrogate.surfaces.calibration import calibrated
 from surrogate.surfaces.estimator import LoadSurface
 from surrogate.surfaces.fitting import fit_model
 from surrogate.surfaces.posterior import Regression
@@ -98,7 +101,8 @@ def test_kriging_equals_a_textbook_gaussian_process_also_when_compiled(noisy):
 
     def covariance(a, b):
         trend = [basis.trend.features(p) @ basis.trend.prior_root() for p in (a, b)]
-        kernel = Matern(basis.lengths, nu=2.5)(domain.scale(a), domain.scale(b))
+        warped = ((1 - np.exp(-basis.warps * domain.scale(p))) / basis.warps for p in (a, b))
+        kernel = Matern(basis.lengths, nu=2.5)(*warped)
         return basis.amplitude**2 * kernel + trend[0] @ trend[1].T
 
     expected = covariance(new, x) @ np.linalg.solve(
@@ -173,3 +177,23 @@ def test_cumulant_is_that_of_a_skew_normal(skew):
 def test_the_estimator_works_in_scikit_learn(noisy):
     estimator = clone(LoadSurface(method="spline", m=10))
     assert cross_val_score(estimator, noisy[["wind_speed", "sigma"]], noisy.y, cv=2).min() > 0.9
+
+
+def test_the_kernel_shortens_towards_the_end_where_the_load_changes_fastest():
+    runs = points(150)
+    y = 1000 + 200 * np.sin(6 * np.log(runs.sigma)) * np.cos(runs.wind_speed / 6)
+    response = fit(runs, y * np.random.default_rng(0).lognormal(0, 0.005, 150), "kriging")
+    assert response.surface.basis.warps[1] > 0.5
+    assert response.validation.damage_error < 0.02, "the waves of 20 % are not taken for noise"
+
+
+def test_a_badly_predicted_run_widens_the_interval_only_where_it_carries_damage(noisy):
+    surface = fit(noisy, noisy.y, "kriging").surface
+    x = surface.layout.x
+    shares = np.exp(-(((x[:, 0] - 12) / 2) ** 2 + (x[:, 1] - 3) ** 2 * 4))
+
+    def widening(point):
+        y = surface.y + 6 * np.sqrt(surface.variance) * (np.arange(100) == point)
+        return calibrated(replace(surface, y=y, widening=1), shares).widening
+
+    assert widening(shares.argmax()) > 1.5 * widening(shares.argmin()) >= 1.5
