@@ -1,15 +1,15 @@
 """The seven classes of atmospheric stability, and a site that is a mixture of them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from surrogate.climate.conditions import ASSUMED, BinnedWind, Conditions, site_conditions
+from surrogate.climate.conditions import Conditions, site_conditions
 from surrogate.climate.site import Array, SiteClimate
 from surrogate.climate.spectra import MannParameters
-from surrogate.climate.turbulence import Treatment, turbulence_nodes
+from surrogate.climate.turbulence import Treatment
 from surrogate.errors import InputError
 
 
@@ -48,6 +48,62 @@ def classify(obukhov_length: ArrayLike) -> NDArray[np.str_]:
     return np.array(list(CLASSES))[np.digitize(1 / length, 1 / _OBUKHOV_LIMITS)]
 
 
+@dataclass(frozen=True, eq=False)
+class StabilityWind:
+    """One class at a site. Its share of the time and its turbulence [m/s] are given by speed."""
+
+    name: str
+    speeds: Array
+    frequency: Array
+    sigma_mean: Array
+    sigma_std: Array
+    shear: float
+
+    def at(self, table: str, wind_speed: Array) -> Array:
+        """Return the frequency, or a moment of the turbulence, at these speeds [m/s]."""
+        return np.interp(wind_speed, self.speeds, getattr(self, table))
+
+    def climate(self, site: SiteClimate) -> SiteClimate:
+        """Return the site's climate if all its air were of this class."""
+        return lumped_climate(site, [replace(self, frequency=np.ones_like(self.speeds))])
+
+
+def lumped_climate(site: SiteClimate, classes: Sequence[StabilityWind]) -> SiteClimate:
+    """Return the site's winds with what a mast would record of these classes together.
+
+    Each wind speed gets their mean and spread of turbulence, and their mean shear.
+    """
+    share, means, stds = (
+        np.array([one.at(table, site.speeds) for one in classes])
+        for table in ("frequency", "sigma_mean", "sigma_std")
+    )
+    share /= share.sum(axis=0)
+    mean = np.sum(share * means, axis=0)
+    std = np.sqrt(np.sum(share * (stds**2 + (means - mean) ** 2), axis=0))
+    shear = np.array([one.shear for one in classes]) @ share
+    mean, std, shear = (np.tile(row, (len(site.directions), 1)) for row in (mean, std, shear))
+    return replace(site, sigma_mean=mean, sigma_std=std, shear=shear)
+
+
+def mixed_conditions(parts: Sequence[Conditions], shares: Array) -> Conditions:
+    """Return the rows of all parts, each part for its share of the time in every bin.
+
+    `shares` has a row per part, and a column per bin or one for all.
+    """
+    joint = shares * np.array([part.bin_probability for part in parts])
+    given_speed = np.where(joint.any(axis=0), joint, shares)
+    given_speed /= given_speed.sum(axis=0)
+    return replace(
+        parts[0],
+        bin_probability=joint.sum(axis=0),
+        bin=np.concatenate([part.bin for part in parts]),
+        weight=np.concatenate(
+            [part.weight * share[part.bin] for part, share in zip(parts, given_speed, strict=True)]
+        ),
+        values={name: np.concatenate([p.values[name] for p in parts]) for name in parts[0].values},
+    )
+
+
 def stability_conditions(
     climates: Sequence[SiteClimate],
     frequency: ArrayLike,
@@ -65,44 +121,7 @@ def stability_conditions(
             f"not {shares.sum():g}."
         )
     parts = [site_conditions(climate, edges, turbulence=turbulence) for climate in climates]
-    joint = shares[:, None] * np.array([part.bin_probability for part in parts])
-    given_speed = np.where(joint.any(axis=0), joint, shares[:, None])
-    given_speed /= given_speed.sum(axis=0)
     scales, shapes = np.transpose([climate.overall_weibull() for climate in climates])
     scale, shape = SiteClimate("all classes", np.ones(1), shares, scales, shapes).overall_weibull()
-    return Conditions(
-        edges=edges,
-        bin_probability=joint.sum(axis=0),
-        bin=np.concatenate([part.bin for part in parts]),
-        weight=np.concatenate(
-            [part.weight * share[part.bin] for part, share in zip(parts, given_speed, strict=True)]
-        ),
-        values={name: np.concatenate([p.values[name] for p in parts]) for name in parts[0].values},
-        weibull_scale=scale,
-        weibull_shape=shape,
-    )
-
-
-def lumped(conditions: Conditions, turbulence: Treatment = "lognormal") -> Conditions:
-    """Return what an assessment that ignores stability would make of the same conditions.
-
-    Each wind speed keeps its mean and spread of turbulence, and the mean of the other inputs.
-    """
-    sigma = conditions.values["sigma"]
-    mean = conditions.by_bin(sigma)
-    std = np.sqrt(conditions.by_bin((sigma - mean[conditions.bin]) ** 2))
-    nodes, node_weights = turbulence_nodes(mean[None], std[None], turbulence)
-    shear, air_density, inflow_angle = (
-        conditions.by_bin(conditions.values[name])[None] for name in ASSUMED
-    )
-    return BinnedWind(
-        conditions.edges,
-        conditions.bin_probability[None],
-        nodes,
-        node_weights,
-        shear,
-        air_density,
-        inflow_angle,
-        conditions.weibull_scale,
-        conditions.weibull_shape,
-    ).conditions(None)
+    mixed = mixed_conditions(parts, shares[:, None])
+    return replace(mixed, weibull_scale=scale, weibull_shape=shape)

@@ -1,5 +1,6 @@
 from .binning import bin_cycles, range_mean_matrix
 from .fatigue import damage_equivalent_load, equivalent_loads, goodman
+from .power_law import fit_power_law
 from .rainflow import Cycles, count_cycles, racetrack
 from .series import TimeSeries
 from .sn_curve import SNCurve
@@ -15,6 +16,7 @@ __all__ = [
     "count_cycles",
     "damage_equivalent_load",
     "equivalent_loads",
+    "fit_power_law",
     "goodman",
     "racetrack",
     "range_mean_matrix",

@@ -56,6 +56,27 @@ def ratios_to(dels: ArrayLike, groups: ArrayLike, reference: str) -> pd.DataFram
     return pd.DataFrame({"runs": count, **columns}).reset_index()
 
 
+def paired_ratios_to(
+    dels: ArrayLike, groups: ArrayLike, seeds: ArrayLike, reference: str
+) -> pd.DataFrame:
+    """Return the same for groups that share their seeds, from the ratios within each seed.
+
+    `scatter` is the standard deviation of a ratio's logarithm. Seeds that `reference` lacks are
+    left out.
+    """
+    runs = _runs(dels, groups).assign(seed=np.asarray(seeds))
+    if runs.duplicated(["group", "seed"]).any():
+        raise InputError("A group has two runs with one seed.")
+    logs = np.log(runs.pivot(index="seed", columns="group", values="del"))[runs["group"].unique()]
+    if reference not in logs:
+        raise InputError(f"There are no runs of {reference!r}. {suggest(reference, logs.columns)}")
+    logs = logs.sub(logs[reference], axis=0)
+    margin = stats.t.ppf((1 + _CONFIDENCE) / 2, logs.count() - 1) * logs.sem()
+    ratio = np.exp(logs.mean())
+    columns = {"ratio": ratio, "p05": ratio * np.exp(-margin), "p95": ratio * np.exp(margin)}
+    return pd.DataFrame({"runs": logs.count(), **columns, "scatter": logs.std()}).reset_index()
+
+
 def effect_of(dels: ArrayLike, factor: ArrayLike) -> Effect:
     """Test whether the DEL depends on a factor, each of whose values was run with several seeds."""
     runs = _runs(dels, factor)
@@ -72,16 +93,20 @@ def effect_of(dels: ArrayLike, factor: ArrayLike) -> Effect:
     return Effect(float(scatter), float(p_value), change, low, high)
 
 
-def seeds_to_detect(difference: float, scatter: float) -> int:
-    """Return the independent seeds that each of two groups needs to show a relative difference.
+def seeds_to_detect(difference: float, scatter: float, paired: bool = False) -> int:
+    """Return the seeds that each of two groups needs to show a relative difference.
 
-    That is four times in five, by a two-sided t-test at 5 %, with a seed COV of `scatter`.
+    That is four times in five, by a two-sided t-test at 5 %. `scatter` is the COV of a run; or,
+    where the groups are `paired` by their seeds, that of the ratio within a seed.
     """
     if not (difference > -1 and difference != 0 and scatter >= 0):
         raise InputError("Give a difference other than zero, and a scatter that is not negative.")
     level, power = stats.norm.ppf([1 - _SIGNIFICANCE / 2, _POWER])
     # The last term is Guenther's correction from the normal to the t distribution.
-    needed = 2 * ((level + power) * scatter / np.log1p(difference)) ** 2 + level**2 / 4
+    groups = 1 if paired else 2
+    needed = (
+        groups * ((level + power) * scatter / np.log1p(difference)) ** 2 + level**2 / 2 / groups
+    )
     return max(int(np.ceil(needed)), 2)
 
 

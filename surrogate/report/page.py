@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -35,6 +35,16 @@ def interval_text(low: float, high: float, form: Callable[[float], str] = "{:.3f
     if math.isnan(low) or math.isnan(high):
         return "undefined"
     return " to ".join(dict.fromkeys((form(low), form(high))))
+
+
+def with_interval(
+    values: Iterable[float], lows: Iterable[float], highs: Iterable[float], form: str = ".2f"
+) -> list[str]:
+    """Return each value with its interval, where it has one."""
+    return [
+        _cell(value, form) + (f" ({low:{form}} to {high:{form}})" if low < high else "")
+        for value, low, high in zip(values, lows, highs, strict=True)
+    ]
 
 
 def _cell(value: Any, specification: str | None) -> str:

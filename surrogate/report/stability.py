@@ -1,241 +1,180 @@
-"""The sections of a report on atmospheric stability."""
+"""The sections that set runs by stability class beside those of two theses."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from surrogate.climate import spectra
-from surrogate.climate.profiles import log_profile
-from surrogate.climate.stability import CLASSES, IEC_MANN
 from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
-from surrogate.report.plots import COLOURS, DESIGN, MUTED, SITE, label, new_figure, new_grid
-from surrogate.surfaces.model import Turbine
+from surrogate.report.page import with_interval
+from surrogate.report.plots import DESIGN, MUTED, SITE, label, new_panels
+from surrogate.report.stability_classes import class_words
 
 _LOADS = {"RootMyb1": "Blade root flapwise", "TwrBsMyt": "Tower base fore-aft"}
+_MODEL = "Load model"
 
 
-def scope(model: str) -> Section:
-    """Return what the report rests on."""
-    notice = Notice(
-        "This study holds no simulations of its own. Figures marked as the model's are predictions "
-        f"of the load model {model} from turbulence and shear alone: it does not know the length "
-        "scale or the curved profile of each class. All intervals are 90 %."
+def _ratios(rows: pd.DataFrame, source: str) -> list[str]:
+    return with_interval(rows[source], rows[f"{source}_p05"], rows[f"{source}_p95"])
+
+
+def turbulence_verdict(ratios: pd.DataFrame) -> str:
+    """Return in one sentence how the outer classes change the flapwise DEL."""
+    rows = ratios[(ratios["load"] == "RootMyb1") & ratios["class"].str.startswith("very_")]
+    found = " and ".join(
+        f"{own} times neutral when {class_words(name)} (Mirza: {paper:.2f})"
+        for name, own, paper in zip(rows["class"], _ratios(rows, "own"), rows["paper"], strict=True)
     )
-    return Section("What this rests on", [notice])
+    return f"With each class's turbulence, the flapwise DEL is {found or 'as the table shows'}."
 
 
-def site(name: str, loads: pd.DataFrame, shares: pd.DataFrame, notes: Sequence[str]) -> Section:
-    """Return a site's lifetime loads, and the damage that each class does."""
+def turbulence(
+    ratios: pd.DataFrame, runs: int, remarks: Sequence[str], warnings: Sequence[str]
+) -> Section:
+    """Return our runs beside Mirza's, and beside the load model at the same turbulence."""
     table = pd.DataFrame(
         {
-            "Load": loads["load"] + " [" + loads["unit"] + "]",
-            "m": loads["m"],
-            "Lifetime DEL": loads["del"],
-            "5 %": loads["del_p05"],
-            "95 %": loads["del_p95"],
-            "Over lumped": _with_interval(loads["over_lumped"], loads["p05"], loads["p95"], ".3f"),
-            "Outside the domain": loads["outside_share"],
+            "Load": ratios["load"].map(_LOADS),
+            "Case": ratios["class"].map(class_words),
+            "Our sigma [m/s]": ratios["own_sigma"],
+            "Mirza's [m/s]": ratios["paper_sigma"],
+            "Our runs": _ratios(ratios, "own"),
+            "Mirza": _ratios(ratios, "paper"),
+            _MODEL: _ratios(ratios, "model"),
         }
     )
-    figure = new_figure("Stability class", "Share [%]")
-    names = [label(_words(one)) for one in shares["class"]]
-    figure.add_bar(x=names, y=100 * shares["frequency"], name="Time", marker_color=MUTED)
-    for load, colour in zip(loads["load"], np.resize(COLOURS, len(loads)), strict=True):
-        marker = {"color": colour, "size": 9}
-        figure.add_scatter(
-            x=names, y=100 * shares[load], name=label(load), mode="markers", marker=marker
-        )
+    panels = {_LOADS[load]: rows for load, rows in ratios.groupby("load")}
     blocks: list[Block] = [
         Text(
-            "Each class has its own turbulence and shear, and damage is summed over classes, wind "
-            "speeds and turbulence. Lumped is the usual assessment of the same site: one lognormal "
-            "turbulence and the mean shear at each wind speed."
+            f"{runs} runs at 11.4 m/s with the thesis's shear and exponents, on land where the "
+            "thesis has a jacket. The load model gets only our runs' standard deviation and was "
+            "fitted to Kaimal wind, so it departs from them where the spectrum matters."
         ),
-        *map(Notice, notes),
-        Table(
-            table,
-            "Lifetime DELs, as ranges at the model's cycle rate.",
-            {"Outside the domain": ".1%"},
+        *map(Notice, warnings),
+        Figure(
+            _beside(panels, "Mirza", 1),
+            "DEL over that of neutral air, with 90 % intervals. Open markers lie outside the "
+            "model's trained domain.",
         ),
-        Figure(figure, "Each class's share of the time (bars) and of each load's damage."),
+        *map(Text, remarks),
+        Table(table, "The same ratios.", {"Our sigma [m/s]": ".2f", "Mirza's [m/s]": ".2f"}),
     ]
-    return Section(f"{name}: lifetime loads", blocks)
+    return Section("Does the turbulence matter?", blocks)
 
 
 def profile_verdict(effects: pd.DataFrame) -> str:
-    """Return in one sentence whether Stava's runs show an effect of the profile."""
-    shown = int(((effects["p05"] > 0) | (effects["p95"] < 0)).sum())
+    """Return in one sentence what the profile with the largest effect does to the blade."""
+    rows = effects[effects["load"] == "RootMyb1"]
+    most = rows.iloc[np.abs(np.log(rows["ratio"])).argmax()]
+    is_shown = not most["p05"] <= 1 <= most["p95"]
     return (
-        f"Under turbulence, {shown} of Stava's {len(effects)} sets of runs show a trend of the DEL "
-        f"with the profile; the intervals span {effects['p05'].min():+.0%} to "
-        f"{effects['p95'].max():+.0%}."
+        f"Under turbulence the profile {'matters' if is_shown else 'has no proven effect'}: that "
+        f"of {class_words(most['class'])} air gives {most['ratio']:.2f} ({most['p05']:.2f} to "
+        f"{most['p95']:.2f}) times the neutral flapwise DEL, which {most['own_seeds']} seeds a "
+        "profile can show."
     )
 
 
 def profiles(
-    ratios: pd.DataFrame, effects: pd.DataFrame, used: tuple[float, float], shear: pd.Series
+    ratios: pd.DataFrame,
+    effects: pd.DataFrame,
+    runs: int,
+    remarks: Sequence[str],
+    warnings: Sequence[str],
 ) -> Section:
-    """Return the analysis of Stava's runs, beside the model's with the right exponents."""
+    """Return our runs of the stability-corrected profiles beside Stava's."""
     panels = {
-        f"{_LOADS[load]}, TI {ti:.0%}": rows for (load, ti), rows in ratios.groupby(["load", "ti"])
+        f"{_LOADS[load]}, " + (f"turbulence {ti:.0%}" if ti else "steady wind"): rows
+        for (ti, load), rows in ratios.groupby(["ti", "load"])
     }
     table = pd.DataFrame(
         {
             "Load": effects["load"].map(_LOADS),
-            "TI": effects["ti"],
+            "Profile": effects["class"].map(class_words),
+            "Over neutral": with_interval(effects["ratio"], effects["p05"], effects["p95"], ".3f"),
+            "Seed COV": effects["seed_scatter"],
+            "Seeds, own": effects["own_seeds"],
+            "Seeds, common": effects["common_seeds"],
+        }
+    )
+    blocks: list[Block] = [
+        Text(
+            f"{runs} runs at 11.4 m/s in the stability-corrected logarithmic profiles. Under "
+            "turbulence the profiles meet the same Kaimal fields, so that seed scatter cancels in "
+            "their ratios. The load model gets the power law that fits each profile."
+        ),
+        *map(Notice, warnings),
+        Figure(
+            _beside(panels, "Stava", 2),
+            "DEL over that of neutral air, with 90 % intervals. Open markers lie outside the "
+            "model's trained domain.",
+        ),
+        *map(Text, remarks),
+        Table(
+            table,
+            "Our runs under turbulence. Seeds: the runs of each of two profiles that show such a "
+            "difference four times in five, if each run has its own seed or the two share theirs.",
+            {"Seed COV": ".1%"},
+        ),
+    ]
+    return Section("Does the profile matter?", blocks)
+
+
+def stava(effects: pd.DataFrame, used: tuple[float, float], shear: pd.Series) -> Section:
+    """Return what Stava's own runs can and cannot show."""
+    table = pd.DataFrame(
+        {
+            "Load": effects["load"].map(_LOADS),
+            "Turbulence": effects["ti"],
             "Seed COV": effects["scatter"],
             "p, any difference": effects["p_value"],
-            "Trend": _with_interval(effects["change"], effects["p05"], effects["p95"], "+.1%"),
-            "Model's trend": effects["model_change"],
+            "Trend": with_interval(effects["change"], effects["p05"], effects["p95"], "+.1%"),
             "Seeds for 1\u00a0%": effects["seeds_for_one_per_cent"],
             "Steady wind": effects["steady"],
             "Seeds for that": effects["seeds_for_steady"],
         }
     )
-    formats = {"TI": ".0%", "Seed COV": ".1%", "p, any difference": ".2f"}
-    formats |= dict.fromkeys(("Model's trend", "Steady wind"), "+.1%")
-    stable = ratios[(ratios["class"] == "very_stable") & (ratios["load"] == "RootMyb1")]
-    predicted = " and ".join(
-        f"{text} times neutral at {ti:.0%} turbulence"
-        for text, ti in zip(
-            _with_interval(stable["model"], stable["model_p05"], stable["model_p95"]),
-            stable["ti"],
-            strict=True,
-        )
-    )
-    beyond = ", by extrapolation" if stable["outside"].any() else ""
+    shown = int(((effects["p05"] > 0) | (effects["p95"] < 0)).sum())
     blocks: list[Block] = [
         Text(
-            f"{profile_verdict(effects)} The thesis misplaces the stability correction, so its "
-            f"seven exponents span only {used[0]:g} to {used[1]:g}, with the least shear in stable "
-            f"air. Done right they span {shear.min():.3f} to {shear.max():.3f} for this rotor. The "
-            f"model then puts the very stable flapwise DEL at {predicted}{beyond}."
+            f"Under turbulence, {shown} of Stava's {len(effects)} sets of runs show a trend of the "
+            "DEL with the profile. The thesis misplaces the stability correction, so its seven "
+            f"exponents span only {used[0]:g} to {used[1]:g}, with the least shear in stable air. "
+            f"Done right they span {shear.min():.3f} to {shear.max():.3f} for this rotor."
         ),
         Table(
             table,
             "Trend: from the thesis's lowest exponent to its highest. Steady wind: very stable "
-            "against neutral without turbulence. Seeds: independent runs of each of two profiles "
-            "that show such a difference four times in five. Among several p-values, one may be "
-            "small by chance.",
-            formats,
-        ),
-        Figure(
-            _beside(panels, "Stava, six seeds", "Model, right exponents"),
-            "DEL over that of neutral air. Open markers lie outside the model's trained domain.",
+            "against neutral without turbulence. Seeds are independent ones. Among several "
+            "p-values, one may be small by chance.",
+            {"Turbulence": ".0%", "Seed COV": ".1%", "p, any difference": ".2f"}
+            | {"Steady wind": "+.1%"},
         ),
     ]
-    return Section("Does the profile matter? Stava's runs", blocks)
+    return Section("Why Stava could not tell", blocks)
 
 
-def turbulence(ratios: pd.DataFrame) -> Section:
-    """Return the analysis of Mirza's runs, beside the model's at the same turbulence."""
-    table = pd.DataFrame(
-        {
-            "Load": ratios["load"].map(_LOADS),
-            "Case": ratios["class"].map(_words),
-            "Sigma [m/s]": ratios["sigma"],
-            "Mirza": _with_interval(ratios["ratio"], ratios["p05"], ratios["p95"]),
-            "Model": _with_interval(ratios["model"], ratios["model_p05"], ratios["model_p95"]),
-            "Outside the domain": ratios["outside"],
-        }
-    )
-    seven = ratios[ratios["class"].isin(list(CLASSES))]
-    panels = {_LOADS[load]: rows for load, rows in seven.groupby("load")}
-    blocks: list[Block] = [
-        Text(
-            "Mirza's classes differ in the strength of turbulence as well as in its spectrum. "
-            "The model gets only each case's standard deviation, so where it follows the thesis, "
-            "strength alone explains the ratio. What remains may come from the length scale, the "
-            "jacket, or the thesis's exponents (12 and 5) and Goodman correction; these tables "
-            "cannot separate those. Its Kaimal runs lie far below its Mann runs of about the same "
-            "strength, which only runs with both kinds of field could explain."
-        ),
-        Figure(
-            _beside(panels, "Mirza, six seeds", "Model, same sigma"),
-            "DEL over that of neutral air.",
-        ),
-        Table(table, "The same ratios, with the thesis's other cases.", {"Sigma [m/s]": ".2f"}),
-    ]
-    return Section("Does the turbulence matter? Mirza's runs", blocks)
-
-
-def classes(table: pd.DataFrame, turbine: Turbine, roughness: float, wind_speed: float) -> Section:
-    """Return the profiles and the spectra of the seven classes."""
-    heights = turbine.hub_height + turbine.rotor_diameter * np.linspace(-0.5, 0.5, 30)
-    frequency = np.geomspace(1e-3, 2, 24)
-    shapes = new_figure("Wind speed over that at the hub [-]", "Height [m]", 440)
-    energy = new_figure("Frequency [Hz]", "f S(f) [m²/s²]", 440)
-    for (name, one), colour in zip(CLASSES.items(), COLOURS, strict=False):
-        style = {"name": _words(name), "mode": "lines", "line": {"color": colour}}
-        speeds = log_profile(heights, turbine.hub_height, roughness, one.obukhov_length)
-        shapes.add_scatter(x=speeds, y=heights, **style)
-        density = spectra.mann(frequency, wind_speed, one.mann)[0]
-        energy.add_scatter(x=frequency, y=frequency * density, showlegend=False, **style)
-    sigma = spectra.mann_sigma(wind_speed, IEC_MANN)[0]
-    for name, dash, density in (
-        ("IEC Mann", "dash", spectra.mann(frequency, wind_speed, IEC_MANN)[0]),
-        ("Kaimal", "dot", spectra.kaimal(frequency, wind_speed, sigma)),
-        ("von Kármán", "dashdot", spectra.von_karman(frequency, wind_speed, sigma)),
-    ):
-        line = {"color": "black", "dash": dash, "width": 1}
-        energy.add_scatter(x=frequency, y=frequency * density, name=name, mode="lines", line=line)
-    energy.update_xaxes(type="log", dtick=1).update_yaxes(type="log", dtick=1)
-    headings = [
-        "Class",
-        "Obukhov length [m]",
-        "Shear [-]",
-        "αε^(2/3) [m^(4/3)/s²]",
-        "L [m]",
-        "Γ [-]",
-    ]
-    shown = table.assign(**{"class": table["class"].map(_words)})
-    shown.columns = pd.Index([*headings, "Sigma [m/s]"])
-    caption = (
-        f"Shear is the power law that fits over the rotor, at a roughness of {roughness:g} m. The "
-        f"Mann parameters hold at {wind_speed:g} m/s; sigma is theirs from 1/600 to 10 Hz."
-    )
-    blocks: list[Block] = [
-        Table(shown, caption, {"Shear [-]": ".3f", "Sigma [m/s]": ".2f"}),
-        Figure(shapes, "Profiles over the rotor.", half=True),
-        Figure(energy, "Longitudinal spectra. The three in black have one variance.", half=True),
-    ]
-    return Section("The seven classes", blocks)
-
-
-def _words(name: str) -> str:
-    return name.replace("_", " ")
-
-
-def _with_interval(
-    value: pd.Series, low: pd.Series, high: pd.Series, form: str = ".2f"
-) -> list[str]:
-    return [
-        f"{middle:{form}}" + (f" ({lower:{form}} to {upper:{form}})" if lower < upper else "")
-        for middle, lower, upper in zip(value, low, high, strict=True)
-    ]
-
-
-def _beside(panels: dict[str, pd.DataFrame], paper: str, model: str) -> Any:
-    figure = new_grid(list(panels), row_height=330)
-    for number, rows in enumerate(panels.values()):
-        places, panel = np.arange(len(rows)), {"row": number // 2 + 1, "col": number % 2 + 1}
-        ticks = [_words(name).replace(" ", "<br>") for name in rows["class"]]
-        figure.update_xaxes(tickvals=places, ticktext=ticks, **panel)
-        symbols = np.where(rows["outside"], "diamond-open", "diamond")
-        for name, (value, low, high), marker in (
-            (paper, ("ratio", "p05", "p95"), {"color": SITE}),
-            (model, ("model", "model_p05", "model_p95"), {"color": DESIGN, "symbol": symbols}),
-        ):
+def _beside(panels: Mapping[str, pd.DataFrame], paper: str, columns: int) -> Any:
+    figure, places = new_panels(list(panels), columns, 310)
+    sources = {"own": ("Our runs", SITE), "paper": (paper, DESIGN), "model": (_MODEL, MUTED)}
+    for panel, rows in zip(places, panels.values(), strict=True):
+        at = np.arange(len(rows))
+        ticks = [label(class_words(name)).replace(" ", "<br>") for name in rows["class"]]
+        figure.update_xaxes(tickvals=at, ticktext=ticks, **panel)
+        diamonds = np.where(rows["outside"].eq(True), "diamond-open", "diamond")
+        for shift, (source, (name, colour)) in enumerate(sources.items(), start=-1):
+            value, low, high = (rows[source + end] for end in ("", "_p05", "_p95"))
+            symbol = diamonds if source == "model" else "circle"
             figure.add_scatter(
-                x=places + (-0.12 if name == paper else 0.12),
-                y=rows[value],
-                error_y={"array": rows[high] - rows[value], "arrayminus": rows[value] - rows[low]},
+                x=at + 0.18 * shift,
+                y=value,
+                error_y={"array": high - value, "arrayminus": value - low},
                 mode="markers",
-                marker=marker | {"size": 8},
+                marker={"color": colour, "symbol": symbol, "size": 8},
                 name=name,
-                showlegend=number == 0,
+                legendgroup=source,
+                showlegend=panel is places[-1],
                 **panel,
             )
     figure.update_xaxes(tickangle=0, tickfont_size=10, zeroline=False)

@@ -21,7 +21,8 @@ KINDS = {
     "site": "site.steps",
     "response_surfaces": "response_surfaces",
     "turbine_comparison": "turbine_comparison",
-    "stability": "stability",
+    "stability": "stability.steps",
+    "upscaling": "upscaling",
     "new_wisper": "new_wisper",
 }
 _MOST_BYTES = 1_000_000

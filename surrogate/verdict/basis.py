@@ -126,7 +126,8 @@ class DesignBasis:
 
     def conditions_at(self, position: Position, m: float | None) -> Conditions:
         """Return a position's conditions for a load of exponent `m`; by direction if None."""
-        found = position.conditions(self.edges, None if self.by_direction else m, self.turbulence)
+        exponent = None if self.by_direction else m
+        found = position.conditions_by_class(self.edges, exponent, self.turbulence)
         return found.with_constants(self.constants)
 
     def extreme_conditions_at(self, position: Position) -> Conditions:

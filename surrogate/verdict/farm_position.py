@@ -34,8 +34,9 @@ class FarmPosition(Position):
         return with_wake_extremes(super().extreme_conditions(edges), *self.wind(edges))
 
 
-# A position is asked several times in a row; keeping every answer would cost a large farm memory.
-@lru_cache(maxsize=2)
+# A position and its stability classes are asked several times in a row. Keeping every answer
+# would cost a large farm memory.
+@lru_cache(maxsize=10)
 def _wind(
     position: FarmPosition, edges: tuple[float, ...], turbulence: Treatment
 ) -> tuple[Wakes, BinnedWind]:

@@ -1,9 +1,13 @@
 """One turbine position, and the conditions that it meets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
 
 from surrogate.climate.conditions import Conditions, site_conditions, site_extreme_conditions
 from surrogate.climate.site import Array, SiteClimate
+from surrogate.climate.stability import StabilityWind, mixed_conditions
 from surrogate.climate.turbulence import Treatment
 
 
@@ -13,10 +17,28 @@ class Position:
 
     name: str
     climate: SiteClimate
+    #: The classes that `climate` lumps together, where they are known.
+    stability: tuple[StabilityWind, ...] = field(default=(), kw_only=True)
 
     def conditions(self, edges: Array, m: float | None, turbulence: Treatment) -> Conditions:
         """Return the conditions in production: effective for exponent `m`, or by direction."""
         return site_conditions(self.climate, edges, m, turbulence)
+
+    def conditions_by_class(
+        self, edges: Array, m: float | None, turbulence: Treatment
+    ) -> Conditions:
+        """Return `conditions`, with rows for each stability class in turn where there are some."""
+        if not self.stability:
+            return self.conditions(edges, m, turbulence)
+        parts = [position.conditions(edges, m, turbulence) for position in self.classes]
+        shares = np.array([one.at("frequency", parts[0].speeds) for one in self.stability])
+        return mixed_conditions(parts, shares / shares.sum(axis=0))
+
+    @cached_property
+    def classes(self) -> list["Position"]:
+        """This position as it would be with each stability class alone."""
+        climates = (one.climate(self.climate) for one in self.stability)
+        return [replace(self, climate=climate, stability=()) for climate in climates]
 
     def extreme_conditions(self, edges: Array) -> Conditions:
         """Return the conditions of DLC 1.3."""

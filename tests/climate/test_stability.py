@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from surrogate.climate.site import uniform_climate
-from surrogate.climate.stability import CLASSES, classify, lumped, stability_conditions
+from surrogate.climate.stability import CLASSES, classify, stability_conditions
 from surrogate.errors import InputError
 
 EDGES = np.array([4.0, 8.0, 16.0])
@@ -33,14 +33,6 @@ def test_classes_are_weighed_by_frequency_and_their_own_wind():
     sigma, shear = conditions.values["sigma"], conditions.values["shear"]
     expected = JOINT.sum(axis=1) @ [(2**2 + 0.3**2) * 0.05, (0.5**2 + 0.1**2) * 0.4]
     assert conditions.probability @ (sigma**2 * shear) == pytest.approx(expected)
-
-
-def test_lumping_keeps_the_moments_but_not_the_pairing():
-    simple = lumped(stability_conditions(CLIMATES, [0.7, 0.3], EDGES))
-    share = (JOINT / JOINT.sum(axis=0)).T
-    sigma, shear = simple.values["sigma"], simple.values["shear"]
-    assert simple.by_bin(sigma**2) == pytest.approx(share @ [4.09, 0.26], rel=1e-4)
-    assert simple.by_bin(sigma * shear) == pytest.approx((share @ [2, 0.5]) * (share @ [0.05, 0.4]))
 
 
 def test_frequencies_must_make_one():

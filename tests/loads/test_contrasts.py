@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from surrogate.errors import InputError
-from surrogate.loads.contrasts import effect_of, ratios_to, seeds_to_detect
+from surrogate.loads.contrasts import effect_of, paired_ratios_to, ratios_to, seeds_to_detect
 
 
 def test_a_ratio_near_one_has_welchs_interval():
@@ -28,3 +28,17 @@ def test_effect_of_a_known_trend():
 @pytest.mark.parametrize(("effect_size", "seeds"), [(0.2, 394), (0.5, 64), (0.8, 26), (1, 17)])
 def test_seeds_agree_with_tables_of_the_t_tests_power(effect_size, seeds):
     assert seeds_to_detect(np.expm1(0.05 * effect_size), 0.05) == seeds
+
+
+@pytest.mark.parametrize(("effect_size", "seeds"), [(0.2, 199), (0.5, 34), (0.8, 15)])
+def test_seeds_agree_with_tables_of_the_paired_tests_power(effect_size, seeds):
+    assert seeds_to_detect(np.expm1(0.05 * effect_size), 0.05, paired=True) == seeds
+
+
+def test_common_seeds_give_the_paired_t_interval():
+    first, second = np.array([90, 100, 120.0]), np.array([95, 104, 128.0])
+    found = paired_ratios_to([*first, *second[::-1]], list("aaabbb"), [1, 2, 3, 3, 2, 1], "a")
+    interval = stats.ttest_rel(np.log(second), np.log(first)).confidence_interval(0.9)
+    assert found.set_index("group").loc["b", ["p05", "p95"]].tolist() == pytest.approx(
+        np.exp(interval)
+    )

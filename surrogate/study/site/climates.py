@@ -11,28 +11,20 @@ from surrogate.climate.conditions import ASSUMED
 from surrogate.climate.height import at_height
 from surrogate.climate.layout import Layout
 from surrogate.climate.reference_turbulence import sigma_per_ti15
-from surrogate.climate.site import Array, SiteClimate
+from surrogate.climate.site import SiteClimate
+from surrogate.climate.stability import StabilityWind, lumped_climate
 from surrogate.errors import InputError
 from surrogate.io.climate_file import read_climate
 from surrogate.io.iec_form import is_form, read_form
 from surrogate.io.wasp import MAX_SECTORS, read_tab
 from surrogate.study.result import Part, joined
 from surrogate.study.settings import Strict
+from surrogate.study.site.line import Line
 from surrogate.study.site.mast import MastSettings, mast_analysis, mast_part
+from surrogate.study.site.stability_settings import MOST_CLASSES, ClassSettings, class_winds
 from surrogate.verdict.basis import DesignBasis
 
 _BySector = Annotated[list[NonNegativeFloat], Field(min_length=1, max_length=MAX_SECTORS)]
-
-
-class Line(Strict):
-    """A value in m/s that is linear in wind speed."""
-
-    slope: float
-    intercept: float
-
-    def at(self, speeds: Array) -> Array:
-        """Return the value at these speeds, and never less than 0."""
-        return np.maximum(self.slope * speeds + self.intercept, 0)
 
 
 class Rose(Strict):
@@ -73,6 +65,9 @@ class SiteSettings(Strict):
     v50: Annotated[float, Field(gt=0, lt=150)] | None = None
     terrain_factor: Annotated[float, Field(ge=0.8, le=2)] | None = None
     hub_height: Annotated[float, Field(ge=5, le=500)] | None = None
+    stability: dict[str, ClassSettings] | None = Field(None, min_length=1, max_length=MOST_CLASSES)
+    #: For the shear of a class that gives none [m].
+    roughness: Annotated[float, Field(gt=0, le=3)] | None = None
 
     @model_validator(mode="after")
     def _is_one_site(self) -> "SiteSettings":
@@ -89,6 +84,10 @@ class SiteSettings(Strict):
             )
         if "ti15" in given and given & {"sigma_mean", "sigma_std"}:
             raise ValueError("give turbulence as ti15 or as sigma_mean and sigma_std, not both.")
+        for key in given & {"ti15", "sigma_mean", "sigma_std", "shear"} if self.stability else ():
+            raise ValueError(f"leave out {key}: each class of [site.stability] gives its own.")
+        if self.roughness and not self.stability:
+            raise ValueError("roughness is only for the classes of [site.stability].")
         return self
 
 
@@ -99,6 +98,7 @@ class Ambient:
     climates: dict[str, SiteClimate]
     layout: Layout | None = None
     found: Part = field(default_factory=Part)
+    stability: tuple[StabilityWind, ...] = ()
 
 
 def is_site_file(path: Path) -> bool:
@@ -110,8 +110,9 @@ def is_site_file(path: Path) -> bool:
 def read_ambient(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
     """Return the climates at hub height that the table describes."""
     source = _source(site, basis, folder)
-    climates = {name: _completed(climate, site) for name, climate in source.climates.items()}
-    return replace(source, climates=climates)
+    classes = class_winds(site.stability or {}, site.roughness, basis.model.turbine)
+    climates = {name: _completed(one, site, classes) for name, one in source.climates.items()}
+    return replace(source, climates=climates, stability=classes)
 
 
 def _source(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
@@ -154,12 +155,16 @@ def _source(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
     return Ambient({name: replace(climate, name=name)}, found=found)
 
 
-def _completed(climate: SiteClimate, site: SiteSettings) -> SiteClimate:
+def _completed(
+    climate: SiteClimate, site: SiteSettings, classes: tuple[StabilityWind, ...]
+) -> SiteClimate:
     """Put in what the table gives. Shear comes first, since the move to the hub needs it."""
     shape = len(climate.sector_frequency), len(climate.speeds)
     constants = site.model_dump(include=set(ASSUMED), exclude_none=True)
     changes: dict[str, Any] = {name: np.full(shape, value) for name, value in constants.items()}
     climate = replace(climate, **changes)
+    if classes:
+        climate = lumped_climate(climate, classes)
     if site.hub_height is not None:
         climate = at_height(climate, site.hub_height)
 
@@ -174,7 +179,7 @@ def _completed(climate: SiteClimate, site: SiteSettings) -> SiteClimate:
     changes = {name: np.tile(curve, (shape[0], 1)) for name, curve in curves.items()}
     if site.extreme_sigma is not None:
         changes["extreme_sigma"] = site.extreme_sigma.at(climate.speeds)
-    elif curves:
+    elif curves or classes:
         changes["extreme_sigma"] = None  # it belonged to the turbulence that was replaced
     changes |= site.model_dump(include={"v50", "terrain_factor"}, exclude_none=True)
     climate = replace(climate, **changes)

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, mo
 from surrogate.climate.height import at_height
 from surrogate.climate.layout import Layout
 from surrogate.climate.site import Array, SiteClimate
+from surrogate.climate.stability import lumped_climate
 from surrogate.climate.thrust import ThrustCurve, generic_thrust
 from surrogate.climate.wakes import WAKE_LENGTH, WAKE_WIDTH, Curtailment, Farm, LargeFarm
 from surrogate.errors import InputError
@@ -88,6 +89,12 @@ def read_positions(
         )
         positions = list(farm_positions(built, climates))
         warnings = _farm_warnings(built, basis, climates)
+    if classes := ambient.stability:
+        # The classes hold at each hub, whatever height the wind speeds came from.
+        positions = [
+            replace(one, climate=lumped_climate(one.climate, classes), stability=classes)
+            for one in positions
+        ]
     if (turbine := basis.model.turbine) and site.hub_height is None:
         heights = np.array([position.climate.height for position in positions], dtype=float)
         if other := _unlike(heights, turbine.hub_height):

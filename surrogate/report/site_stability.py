@@ -1,0 +1,48 @@
+"""The section of a site's report on its stability classes."""
+
+from itertools import cycle
+
+import pandas as pd
+
+from surrogate.report.blocks import Block, Figure, Section, Table, Text
+from surrogate.report.page import with_interval
+from surrogate.report.plots import COLOURS, label, new_figure
+from surrogate.report.stability_classes import class_words
+
+
+def section(position: str, loads: pd.DataFrame, shares: pd.DataFrame) -> Section:
+    """Return the loads beside those of the lumped climate, and each class's damage."""
+    table = pd.DataFrame(
+        {
+            "Component": loads["component"],
+            "Load index": loads["load_index"],
+            "Over lumped": with_interval(loads["over_lumped"], loads["p05"], loads["p95"], ".3f"),
+            "Damage outside the domain": loads["outside_share"],
+        }
+    )
+    figure = new_figure("Stability class, with its shear", "Share [%]", 400)
+    names = [
+        f"{label(class_words(name))}<br>{shear:.2f}"
+        for name, shear in zip(shares["class"], shares["shear"], strict=True)
+    ]
+    figure.add_bar(x=names, y=100 * shares["time"], name="Time", marker_color="#D5DADF")
+    for load, name, colour in zip(loads["load"], loads["component"], cycle(COLOURS)):
+        marker = {"color": colour, "size": 9}
+        figure.add_scatter(
+            x=names, y=100 * shares[load], name=label(name), mode="markers", marker=marker
+        )
+    blocks: list[Block] = [
+        Text(
+            f"At {position}, damage is summed over the stability classes, each with its own "
+            "turbulence and shear. Lumped is the usual assessment of the same site: one "
+            "distribution of turbulence and the mean shear at each wind speed. The load model "
+            "does not know a class's length scale or the curve of its profile."
+        ),
+        Table(
+            table,
+            "Intervals are 90 %, for the model's finite number of runs.",
+            {"Load index": ".3f", "Damage outside the domain": ".1%"},
+        ),
+        Figure(figure, "Each class's share of the time in production (bars) and of the damage."),
+    ]
+    return Section("Stability classes of the site", blocks)
