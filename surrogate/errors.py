@@ -2,10 +2,13 @@
 
 import difflib
 import importlib
+import sys
 from collections.abc import Iterable
 from types import ModuleType
 
 _MOST_OPTIONS_LISTED = 12
+#: The packages of each extra. Hints name them, since no registry has this project.
+EXTRAS = {"formats": "h5py", "cluster": "distributed dask-jobqueue", "mann": "mannrs"}
 
 
 class InputError(ValueError):
@@ -31,6 +34,10 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        absent = isinstance(error, ModuleNotFoundError) and error.name == module
+        cause = "" if absent else f", which fails to load ({' '.join(str(error).split())})"
+        # The `pip` on the path may belong to another environment than this Python.
+        python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
         raise InputError(
-            f'This needs {module}. Install it with: pip install "wind-surrogate[{extra}]"'
+            f"This needs {module}{cause}. Install it with: {python} -m pip install {EXTRAS[extra]}"
         ) from error
