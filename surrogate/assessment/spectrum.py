@@ -122,7 +122,7 @@ def _histograms(model: LoadModel, table: LoadTable, load: str) -> tuple[Floats, 
     stored = table.ranges[
         (table.ranges["channel"] == channel) & (table.ranges["largest_range"] > 0)
     ]
-    runs = table.without_failed().runs.merge(stored, on="run", suffixes=("_of_run", ""))
+    runs = table.sound().runs.merge(stored, on="run", suffixes=("_of_run", ""))
     if runs.empty or runs["counts"].map(len).nunique() > 1:
         raise InputError(f"The range histograms of {load!r} are empty, or differ in their bins.")
     pairs = zip(runs["largest_range"], runs["counts"], strict=True)

@@ -54,12 +54,12 @@ class RunPeaks:
 
 
 def run_peaks(table: LoadTable, channel: str, side: str) -> RunPeaks:
-    """Gather the stored peaks of the runs that did not fail. By default runs last 600 s."""
+    """Gather the stored peaks of the sound runs. By default runs last 600 s."""
     stored = table.peaks[(table.peaks["channel"] == channel) & (table.peaks["side"] == side)]
     if stored.empty:
         known = suggest(channel, table.peaks["channel"].unique())
         raise InputError(f"The load table keeps no {side} peaks of {channel!r}. {known}")
-    runs = table.without_failed().runs
+    runs = table.sound().runs
     runs = runs[runs["run"].isin(stored["run"])].reset_index(drop=True)
     stored = stored.set_index("run").loc[runs["run"]]
     threshold = stored["threshold"].to_numpy(dtype=float)

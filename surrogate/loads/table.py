@@ -80,3 +80,9 @@ class LoadTable:
         if "status" not in self.runs:
             return self
         return self.with_runs(self.runs[self.runs["status"] != "failed"])
+
+    def sound(self) -> "LoadTable":
+        """Return the table without the failed and the suspect runs, as a fit takes it."""
+        if "status" not in self.runs:
+            return self
+        return self.with_runs(self.runs[~self.runs["status"].isin(("failed", "suspect"))])

@@ -69,3 +69,14 @@ def test_histograms_of_other_runs_or_none_are_refused(nrel5mw, table, class_ia):
     wrong = replace(table, ranges=table.ranges.assign(largest_range=table.ranges.largest_range * 2))
     with pytest.raises(InputError, match="belong to other runs"):
         life_spectrum(nrel5mw, wrong, "TwrBsMyt", x, probability, 20)
+
+
+def test_suspect_runs_lend_no_shape(nrel5mw, table, class_ia):
+    _, x, probability = class_ia
+    suspect = np.arange(len(table.runs)) % 2 == 0
+    marked = table.with_runs(table.runs.assign(status=np.where(suspect, "suspect", "ok")))
+    found, expected = (
+        life_spectrum(nrel5mw, each, "TwrBsMyt", x, probability, 20)
+        for each in (marked, table.with_runs(table.runs[~suspect]))
+    )
+    np.testing.assert_array_equal(found.ranges, expected.ranges)

@@ -92,3 +92,9 @@ def test_missing_and_misplaced_peaks_are_refused():
     table.peaks.loc[3, "threshold"] = 500
     with pytest.raises(InputError, match="Run '3' has a max peak of 'M' short"):
         run_peaks(table, "M", "max")
+
+
+def test_the_peaks_of_failed_and_suspect_runs_are_left_out():
+    table = drawn_table(np.random.default_rng(0), seeds=1)
+    table.runs["status"] = ["ok", "suspect", "failed", "ok"]
+    assert run_peaks(table, "M", "max").runs["run"].tolist() == ["0", "3"]
