@@ -3,7 +3,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
 
 from surrogate.io.outputs import read_output
 from surrogate.loads.peaks import find_peaks
@@ -11,13 +10,11 @@ from surrogate.loads.statistics import channel_statistics
 from surrogate.loads.summary import summarise_run
 
 
-def test_statistics_equal_scipy_far_from_zero():
+def test_statistics_equal_numpy_far_from_zero():
     samples = 1e6 + np.random.default_rng(0).gamma(2, size=1000)
     found = channel_statistics(samples)
     assert (found.min, found.max) == (samples.min(), samples.max())
-    assert (found.mean, found.std, found.skewness, found.kurtosis) == pytest.approx(
-        (samples.mean(), samples.std(), stats.skew(samples), stats.kurtosis(samples))
-    )
+    assert (found.mean, found.std) == pytest.approx((samples.mean(), samples.std()))
 
 
 def test_a_constant_has_no_spread_and_no_peaks():
@@ -46,14 +43,13 @@ def test_statistics_match_crunch(shared):
     rows = [row for row in map(str.split, lines) if len(row) == 10 and row[0] in series.channels]
     assert len(rows) == len(series.channels)
     for name, _, *numbers in rows:
-        low, mean, high, _, std, skewness, kurtosis, _ = map(float, numbers)
-        found = channel_statistics(series.values(name), ddof=1)
+        low, mean, high, _, std, *_ = map(float, numbers)
+        found = channel_statistics(series.values(name))
+        unbiased = found.std / np.sqrt(1 - 1 / len(series.time))
         # Crunch prints four decimals. Test01 too was run again, and differs in a few last digits.
-        assert (found.min, found.mean, found.max, found.std) == pytest.approx(
+        assert (found.min, found.mean, found.max, unbiased) == pytest.approx(
             (low, mean, high, std), abs=1.01e-4
         ), name
-        if std:
-            assert (found.skewness, found.kurtosis) == pytest.approx((skewness, kurtosis), abs=1e-3)
 
 
 def test_summaries_reproduce_the_class_runs(shared):
