@@ -16,7 +16,9 @@ from surrogate.climate.turbulence_fit import DISTRIBUTIONS, Comparison
 
 def key_figures(analysis: MastAnalysis) -> dict[str, Any]:
     """Return the climate over all directions. `measured` is the cup's own, without weights."""
-    series, cup, storms = analysis.series, analysis.wind.cup, analysis.extreme_wind
+    series, cup = analysis.series, analysis.wind.cup
+    # Part of a year, or hourly means, give a fit that is no 50-year wind.
+    storms = None if analysis.climate.v50 is None else analysis.extreme_wind
     speed = series.wind_speed
     at_15 = np.flatnonzero((analysis.bins.bin == 15) & np.isfinite(series.sigma))
     intensity, weight = series.sigma[at_15] / speed[at_15], analysis.seasons.weight[at_15]

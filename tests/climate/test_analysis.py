@@ -181,6 +181,7 @@ def test_part_of_a_year_passes_no_check_of_the_50_year_wind():
     analysis = analyse_mast(generated(150, 0))
     assert analysis.extreme_wind is not None
     assert analysis.climate.v50 is None
+    assert key_figures(analysis)["v50"] is None
     assert any("few or none in Jun" in warning for warning in analysis.warnings)
 
 
