@@ -6,7 +6,7 @@ the arcs between those cuts, so sums over direction are exact.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -78,6 +78,9 @@ class Farm:
     wake_length: float = WAKE_LENGTH
 
     def __post_init__(self) -> None:
+        if self.large_farm not in get_args(LargeFarm):
+            known = suggest(self.large_farm, get_args(LargeFarm))
+            raise InputError(f"large_farm cannot be {self.large_farm!r}. {known}")
         names = self.layout.names
         for index in np.flatnonzero(np.isnan(self.layout.rotor_diameter)):
             raise InputError(

@@ -1,12 +1,14 @@
 """The positions of a farm: each meets its ambient climate and its neighbours' wakes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
 
 import numpy as np
 
 from surrogate.climate.conditions import BinnedWind, Conditions
+from surrogate.climate.height import at_height
+from surrogate.climate.layout import Layout
 from surrogate.climate.site import Array, SiteClimate
 from surrogate.climate.turbulence import Treatment
 from surrogate.climate.wakes import Farm, Wakes, waked_wind, wakes_at, with_wake_extremes
@@ -46,12 +48,32 @@ def _wind(
     return wakes, waked_wind(position.climate, wakes, turbulence)
 
 
+def climates_by_turbine(layout: Layout, climate: SiteClimate) -> dict[str, SiteClimate]:
+    """Return one climate at each assessed turbine's hub height and terrain factor, where given."""
+    heights = np.unique(layout.hub_height[layout.assessed])
+    if climate.height is None and len(heights) == 1 and heights[0] > 0:
+        climate = replace(climate, height=float(heights[0]))  # a climate is that at the hub
+
+    @cache
+    def climate_for(height: float, factor: float) -> SiteClimate:
+        moved = at_height(climate, height) if height else climate
+        return replace(moved, terrain_factor=factor) if factor else moved
+
+    own = np.nan_to_num([layout.hub_height, layout.terrain_factor]).T
+    return {layout.names[at]: climate_for(*own[at]) for at in np.flatnonzero(layout.assessed)}
+
+
 def farm_positions(
     farm: Farm, climate: SiteClimate | Mapping[str, SiteClimate]
 ) -> list[FarmPosition]:
-    """Return the assessed turbines, in one ambient climate or each in that of its name."""
+    """Return the assessed turbines, in one ambient climate or each in that of its name.
+
+    One climate takes on the layout's hub heights and terrain factors. Named ones stay as they are.
+    """
     names = {farm.layout.names[index]: int(index) for index in np.flatnonzero(farm.layout.assessed)}
-    climates = dict.fromkeys(names, climate) if isinstance(climate, SiteClimate) else climate
+    climates = (
+        climates_by_turbine(farm.layout, climate) if isinstance(climate, SiteClimate) else climate
+    )
     for name in sorted(names.keys() - climates.keys()):
         raise InputError(f"Turbine {name!r} has no climate.")
     return [FarmPosition(name, climates[name], farm, index) for name, index in names.items()]
