@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from surrogate.assessment.lifetime import Z_95, lifetime_del
+from surrogate.assessment.lifetime import Z_95, lifetime_del, production_speeds
 from surrogate.climate.analysis import MastAnalysis
-from surrogate.climate.conditions import ASSUMED, class_conditions, speed_bins
+from surrogate.climate.conditions import ASSUMED, CLIMATE_INPUTS, class_conditions, speed_bins
 from surrogate.climate.iec import REPRESENTATIVE_DEVIATIONS, SECONDS_PER_YEAR, DesignClass
 from surrogate.climate.records import Floats, Stamps, seconds, stamp
 from surrogate.climate.turbulence import Treatment
@@ -60,9 +60,14 @@ def consumed_life(
         raise InputError(f"The design life is {design_life:g}. It is a positive number of years.")
     if not model.loads:
         raise InputError(f"The model {model.name} has extremes only, and no DEL.")
+    for name in sorted({*CLIMATE_INPUTS, model.inputs[0]}.intersection(constants or ())):
+        raise InputError(
+            f"{name!r} cannot be a constant input, which would replace the class's value too. For "
+            "the site's own value, use --shear, --air-density or --inflow-angle."
+        )
     turbulence = turbulence or ("lognormal" if design.edition == 3 else "weibull")
-    turbine, series = model.turbine, analysis.series
-    low, high = (turbine.cut_in, turbine.cut_out) if turbine else model.domain.wind_speed_range
+    series = analysis.series
+    low, high = production_speeds(model)
     running = (series.wind_speed >= low) & (series.wind_speed <= high)
     if not running.any():
         raise InputError(f"{analysis.mast.source} has no record from {low:g} to {high:g} m/s.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from surrogate.assessment.lifetime import Z_95, LoadIndex
+from surrogate.assessment.lifetime import LoadIndex
 from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.model import LoadModel
 
@@ -28,6 +28,14 @@ class Extreme:
 def channel_of(key: str) -> str:
     """Return the channel whose maximum or minimum a key of `model.extremes` is."""
     return key[4:] if key.startswith(("max_", "min_")) else key
+
+
+def side_of(model: LoadModel, key: str) -> str:
+    """Return "max" or "min": by an extreme's name, or else by the sign of its largest load."""
+    if key != channel_of(key):
+        return key[:3]
+    means = model.extremes[key].mean(model.layout.x)
+    return "min" if means[np.abs(means).argmax()] < 0 else "max"
 
 
 def channel_label(model: LoadModel, key: str) -> str:
@@ -62,7 +70,4 @@ def extreme_ratio(site: Extreme, design: Extreme) -> LoadIndex:
     """Return the ratio of two magnitudes. Errors cancel only where one surface gives both."""
     same_surface = site.key == design.key
     errors = site.error - design.error if same_surface else np.append(site.error, design.error)
-    ratio = abs(site.value / design.value) if design.value else math.nan
-    log_std = float(np.linalg.norm(errors))
-    factor = math.exp(min(Z_95 * log_std, 700))
-    return LoadIndex(ratio, ratio / factor, ratio * factor, log_std)
+    return LoadIndex.of(abs(site.value / design.value) if design.value else math.nan, errors)

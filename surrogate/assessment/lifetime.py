@@ -43,6 +43,18 @@ class LoadIndex:
     p95: float
     log_std: float
 
+    @classmethod
+    def of(cls, value: float, error: Array) -> "LoadIndex":
+        """Return a ratio whose logarithm has the error `error . z`."""
+        log_std = float(np.linalg.norm(error))
+        return cls(value, *_interval(value, log_std), log_std)
+
+
+def production_speeds(model: LoadModel) -> tuple[float, float]:
+    """Return cut-in and cut-out [m/s]: the turbine's, or else the span of the model's runs."""
+    turbine = model.turbine
+    return (turbine.cut_in, turbine.cut_out) if turbine else model.domain.wind_speed_range
+
 
 def lifetime_del(model: LoadModel, load: str, x: Array, probability: ArrayLike) -> LifetimeDEL:
     """Return the lifetime DEL of a load over the conditions `x`. Nothing rescales `probability`."""
@@ -67,8 +79,7 @@ def lifetime_del(model: LoadModel, load: str, x: Array, probability: ArrayLike) 
 
 def load_index(site: LifetimeDEL, design: LifetimeDEL) -> LoadIndex:
     """Return the ratio of two lifetime DELs of one load. What their errors share cancels."""
-    value, log_std = site.value / design.value, float(np.linalg.norm(site.error - design.error))
-    return LoadIndex(value, *_interval(value, log_std), log_std)
+    return LoadIndex.of(site.value / design.value, site.error - design.error)
 
 
 def _interval(value: float, log_std: float) -> tuple[float, float]:

@@ -24,6 +24,8 @@ ASSUMED = {
     "air_density": iec.STANDARD_AIR_DENSITY,
     "inflow_angle": 0.0,
 }
+#: The inputs that a site's climate sets.
+CLIMATE_INPUTS = ("wind_speed", "sigma", "ti", *ASSUMED)
 _MOST_BINS = 500
 
 

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from surrogate.assessment.extreme_turbulence import Extreme, governing_extremes
-from surrogate.assessment.lifetime import LifetimeDEL, lifetime_del
+from surrogate.assessment.lifetime import LifetimeDEL, lifetime_del, production_speeds
 from surrogate.climate.conditions import (
     ASSUMED,
+    CLIMATE_INPUTS,
     Conditions,
     class_conditions,
     class_extreme_conditions,
@@ -22,9 +23,6 @@ from surrogate.loads.sn_curve import SNCurve
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.verdict.position import Position
-
-#: The inputs that a site's climate sets.
-CLIMATE_INPUTS = ("wind_speed", "sigma", "ti", *ASSUMED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,10 +84,7 @@ class DesignBasis:
     @cached_property
     def edges(self) -> Array:
         """The edges of the wind-speed bins [m/s]."""
-        turbine = self.model.turbine
-        low, high = (
-            (turbine.cut_in, turbine.cut_out) if turbine else self.model.domain.wind_speed_range
-        )
+        low, high = production_speeds(self.model)
         return speed_bins(
             low if self.cut_in is None else self.cut_in,
             high if self.cut_out is None else self.cut_out,

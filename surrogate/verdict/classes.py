@@ -13,9 +13,7 @@ from surrogate.climate.iec import (
     DesignClass,
     design_class,
 )
-from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE, Assessment
-
-_LIMIT = 1 + 1e-9
+from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE, RATIO_LIMIT, Assessment
 
 
 def standard_classes(like: DesignClass, tropical: bool = False) -> list[DesignClass]:
@@ -67,9 +65,11 @@ def class_comparison(assessment: Assessment) -> pd.DataFrame:
         }
         frames.append(pd.DataFrame(columns))
     table = pd.concat(frames, ignore_index=True)
-    table["fatigue"] = table["load_index"] <= _LIMIT
+    table["fatigue"] = table["load_index"] <= RATIO_LIMIT
     table["overall"] = (
-        table["fatigue"] & ~(table["dlc13_ratio"] > _LIMIT) & (table["extreme_wind"] != "failed")
+        table["fatigue"]
+        & ~(table["dlc13_ratio"] > RATIO_LIMIT)
+        & (table["extreme_wind"] != "failed")
     )
     return table
 

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from surrogate.assessment.checks import extreme_wind_check
+from surrogate.assessment.checks import extreme_wind_check, production_density
 from surrogate.assessment.extreme_turbulence import (
     Extreme,
     channel_label,
@@ -33,7 +33,8 @@ Verdict = Literal["suitable", "not confirmed", "not suitable"]
 VERDICTS: tuple[Verdict, ...] = ("suitable", "not confirmed", "not suitable")
 #: With more of its damage than this from outside the trained domain, an index proves nothing.
 MOST_OUTSIDE_SHARE = 0.1
-_LIMIT = 1 + 1e-9
+#: A ratio to the class above this exceeds it by more than rounding.
+RATIO_LIMIT = 1 + 1e-9
 _MOST_NAMED = 3
 
 
@@ -77,9 +78,9 @@ def assess_position(basis: DesignBasis, position: Position) -> PositionResult:
 
     unsure = {name for name, found in fatigue.items() if found.outside_share > MOST_OUTSIDE_SHARE}
     beyond = {name for name in extremes if extremes[name].outside or basis.extremes[name].outside}
-    over_index = {name for name, found in fatigue.items() if found.index.value > _LIMIT}
-    close = {name for name, found in fatigue.items() if found.index.p95 > _LIMIT} - over_index
-    over_extreme = {name for name, ratio in ratios.items() if ratio.value > _LIMIT}
+    over_index = {name for name, found in fatigue.items() if found.index.value > RATIO_LIMIT}
+    close = {name for name, found in fatigue.items() if found.index.p95 > RATIO_LIMIT} - over_index
+    over_extreme = {name for name, ratio in ratios.items() if ratio.value > RATIO_LIMIT}
     failed, overloaded = over_index - unsure, over_extreme - beyond
     index = max((fatigue[name].index.value for name in failed), default=1.0)
     ratio = max((ratios[name].value for name in overloaded), default=1.0)
@@ -98,9 +99,7 @@ def assess_position(basis: DesignBasis, position: Position) -> PositionResult:
     if "sigma" in basis.ignored_inputs:
         doubts.append("The model does not take turbulence as an input.")
     # No load of the model covers the parked turbine in a storm.
-    density = (
-        None if position.climate.air_density is None else extreme_conditions.parameters.air_density
-    )
+    density = production_density(position.climate, basis.edges)
     if extreme_wind_check(position.climate.v50, density, basis.design).status == "failed":
         failures.append(f"The 50-year wind of {position.climate.v50:.1f} m/s exceeds the class's.")
     return PositionResult(position, fatigue, extremes, ratios, failures, doubts)

@@ -55,6 +55,11 @@ def test_no_turbulence_is_refused(nrel5mw):
         consumed_life(nrel5mw, analysed(class_wind(), with_sigma=False), CLASS)
 
 
+def test_a_constant_cannot_replace_the_climate_of_site_and_class(nrel5mw):
+    with pytest.raises(InputError, match="'shear' cannot be a constant"):
+        consumed_life(nrel5mw, analysed(class_wind()), CLASS, constants={"shear": 0.4})
+
+
 def test_the_command(cli, tmp_path):
     class_wind().to_csv(tmp_path / "mast.csv", index=False)
     history, report = tmp_path / "history.csv", tmp_path / "report.html"
