@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
+from surrogate.assessment.extreme_turbulence import side_of
 from surrogate.climate import iec
 from surrogate.climate.conditions import Conditions
 from surrogate.climate.site import Array
 from surrogate.errors import InputError, suggest
+from surrogate.loads.extrapolation import SIGNS
 from surrogate.surfaces.model import LoadModel
 from surrogate.surfaces.response import Response
 from surrogate.uncertainty.climate import PARAMETERS, ClimateUncertainty
@@ -221,7 +223,7 @@ class ExtremeLoad(ClimateLoad):
             )
         super().__init__(model, conditions, uncertainty)
         self.response = model.extremes[extreme]
-        self._sign = -1 if extreme.startswith("min_") else 1
+        self._sign = SIGNS[side_of(model, extreme)]
 
     def _shifts(self, parameters: Array) -> Array:
         change = _mean_speed(parameters) - _mean_speed(self._mean)

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
-from surrogate.climate.conditions import class_conditions, speed_bins
+from surrogate.climate.conditions import class_conditions, class_extreme_conditions, speed_bins
 from surrogate.climate.iec import design_class
 from surrogate.uncertainty.interpolation import interpolate
-from surrogate.uncertainty.lifetime_load import LifetimeLoad
+from surrogate.uncertainty.lifetime_load import ExtremeLoad, LifetimeLoad
 
 
 @pytest.mark.parametrize("name", ["RootMyb1", "YawBrMyp", "YawBrMzp"])
@@ -23,3 +25,10 @@ def test_a_spline_follows_a_wavy_function_and_gives_up_on_a_step():
     points = np.random.default_rng(0).uniform(-0.7, 0.7, (100, 2))
     assert interpolate(wavy, 2, np.ravel, 1e-4)(points) == pytest.approx(wavy(points), rel=2e-4)
     assert interpolate(lambda x: 2 + np.sign(np.sin(1e6 * x)), 1, np.ravel, 1e-4) is None
+
+
+def test_a_minimum_of_any_name_counts_by_its_magnitude(product_model):
+    model = replace(product_model, extremes={"Lowest": product_model.extremes["min_tower"]})
+    conditions = class_extreme_conditions(design_class("IIB"), speed_bins(3, 25))
+    sigma = 2 * 0.14 * (0.072 * (8.5 / 2 + 3) * (24.5 / 2 - 4) + 10)
+    assert ExtremeLoad(model, "Lowest", conditions).value == pytest.approx(4000 * sigma, rel=1e-5)

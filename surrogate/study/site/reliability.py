@@ -22,12 +22,9 @@ from surrogate.study.site.case import SiteCase
 from surrogate.study.site.extremes import peak_model
 from surrogate.study.site.reliability_settings import Assumptions, ReliabilitySettings
 from surrogate.uncertainty.reliability.variables import DEFAULTS, Material, Variable
-from surrogate.verdict.limit_states import (
-    Design,
-    ExtremeTurbulenceDesign,
-    FatigueDesign,
-    NormalTurbulenceDesign,
-)
+from surrogate.verdict.extreme_designs import ExtremeTurbulenceDesign, NormalTurbulenceDesign
+from surrogate.verdict.fatigue_design import FatigueDesign
+from surrogate.verdict.limit_states import Design
 from surrogate.verdict.reliability import Solved, Unsolved, most_urgent, solve
 from surrogate.verdict.suitability import PositionResult
 

@@ -13,7 +13,7 @@ from surrogate.report.page import interval_text, years_text
 from surrogate.study.result import Part
 from surrogate.study.site.case import SiteCase
 from surrogate.verdict.component import Fatigue
-from surrogate.verdict.limit_states import spectrum_in
+from surrogate.verdict.fatigue_design import spectrum_in
 
 _FARTHEST_TRUSTED_SLOPE = 3.0  # from the exponent of the model's DEL
 
