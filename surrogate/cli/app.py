@@ -82,6 +82,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if name not in _MODULES:
             raise InputError(f"{name!r} is not a command. {suggest(name, _MODULES)}")
         _run(name, rest)
+    except KeyboardInterrupt:  # while the command's libraries load; later, typer does the same
+        raise SystemExit(130) from None
     except (ValueError, OSError) as error:
         from designs import DesignError
 

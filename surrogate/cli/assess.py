@@ -1,5 +1,6 @@
 """`surrogate assess`: a site study from options, without a study file."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,13 +9,13 @@ from typer import Argument, Option
 
 from surrogate.cli import mast_options as mast
 from surrogate.cli.console import warn
+from surrogate.cli.options import DEFAULT_CLASS
 from surrogate.cli.study import Out, deliver
 from surrogate.climate.conditions import ASSUMED
 from surrogate.errors import InputError
 from surrogate.study.runner import run_content
 from surrogate.study.site.climates import is_site_file
 
-_DEFAULT_CLASS = "IIB"
 #: The options that go to each table of the study, under their own names.
 _KEYS = {
     "model": ("loads",),
@@ -40,7 +41,7 @@ def command(
     ],
     design_class: Annotated[
         str | None,
-        Option("--class", metavar="CLASS", help="IA to IIIC, or S.", show_default=_DEFAULT_CLASS),
+        Option("--class", metavar="CLASS", help="IA to IIIC, or S.", show_default=DEFAULT_CLASS),
     ] = None,
     edition: Annotated[int, _number("Of IEC 61400-1: 3 or 4.")] = 4,
     life: Annotated[float, _number("Design life [years].")] = 20.0,
@@ -103,14 +104,15 @@ def command(
         for table, keys in _KEYS.items()
     }
     tables["model"]["name"] = model
-    tables["design"]["class"] = design_class or _DEFAULT_CLASS
+    tables["design"]["class"] = design_class or DEFAULT_CLASS
     tables["site"] |= _wind_source(files, options)
-    name = Path(files[0]).name.split(".")[0].strip("*?") or "site"
+    # It names the results' folder, in which Windows takes no wildcard.
+    name = re.sub(r"[*?]", "", Path(files[0]).name.split(".")[0]) or "site"
     title = f"{Path(model).stem} at {name.replace('_', ' ')}"
     content = {"title": title} | {table: keys for table, keys in tables.items() if keys}
     deliver(run_content(content, Path(), name, "assess"), out)
     if design_class is None:
-        warn(f"No --class was given, so the verdict is for class {_DEFAULT_CLASS}.")
+        warn(f"No --class was given, so the verdict is for class {DEFAULT_CLASS}.")
 
 
 def _wind_source(files: list[str], options: Mapping[str, Any]) -> dict[str, Any]:

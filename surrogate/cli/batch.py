@@ -8,7 +8,7 @@ from typing import Annotated, TypeVar
 
 import typer
 
-from surrogate.cli.console import message, parse_load
+from surrogate.cli.console import message
 from surrogate.errors import InputError, suggest
 from surrogate.io.runs import map_runs
 from surrogate.loads.series import TimeSeries
@@ -27,7 +27,6 @@ Skip = Annotated[
     typer.Option(min=0, metavar="SECONDS", help="Start-up to leave out, from the first stamp."),
 ]
 Jobs = Annotated[int | None, typer.Option(min=1, help="Files at a time. Default: one a core.")]
-Out = Annotated[Path | None, typer.Option("--out", "-o", help="Write the CSV to this file.")]
 
 
 @dataclass
@@ -60,14 +59,6 @@ class Batch:
             raise SystemExit(2)
 
 
-def exponents_by_channel(loads: Iterable[str]) -> dict[str, list[float]]:
-    """Gather "NAME:M" options, so that each channel is read and counted once."""
-    exponents: dict[str, list[float]] = {}
-    for name, m in dict.fromkeys(map(parse_load, loads)):
-        exponents.setdefault(name, []).append(m)
-    return exponents
-
-
 def by_channel(
     settings: Iterable[str] | None, channels: Collection[str]
 ) -> dict[str, float | None]:
@@ -86,12 +77,6 @@ def by_channel(
         except ValueError:
             raise InputError(f"{setting!r}: {number!r} is not a number.") from None
     return values
-
-
-def protect_inputs(out: Path | None, inputs: Iterable[Path]) -> None:
-    """Refuse to write a result over a file that it is made from."""
-    if out and out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
-        raise InputError(f"{out} is one of the inputs. Write the result to another file.")
 
 
 def _with_progress(items: Iterable[Result], total: int) -> Iterable[Result]:

@@ -62,7 +62,7 @@ def command(
     Columns that are not named are guessed from their names and units, and each guess is stated.
     """
     settings = mast.mast_settings(locals())
-    mast.protect_records(files, out, report)
+    mast.protect_records(settings, out, report)
     analysis = mast_analysis(settings, hub_height=hub_height)
     mast.tell_what_was_done(analysis)
     climate = analysis.climate

@@ -1,12 +1,10 @@
 """What commands share: results go to standard output, messages to standard error."""
 
-import math
 import sys
 from pathlib import Path
 
 import pandas as pd
 
-from surrogate.errors import InputError
 from surrogate.io.output import csv_text, write_atomic
 
 _MOST_ROWS_SHOWN_ALIGNED = 200
@@ -30,17 +28,3 @@ def emit_table(frame: pd.DataFrame, out: Path | None = None) -> None:
         print(frame.to_string(index=False, float_format="{:.6g}".format, na_rep=""))
     else:
         sys.stdout.write(csv_text(frame))
-
-
-def parse_load(text: str) -> tuple[str, float]:
-    """Split "NAME:M" into a name, which may hold colons itself, and a Wöhler exponent."""
-    name, _, exponent = text.rpartition(":")
-    try:
-        m = float(exponent)
-    except ValueError:
-        m = math.nan
-    if not name or not 0 < m < math.inf:
-        raise InputError(
-            f"{text!r} is not NAME:M with a positive Wöhler exponent, such as RootMyb1:10."
-        )
-    return name, m

@@ -8,7 +8,8 @@ from typer import Option
 from surrogate.assessment.consumed import consumed_life
 from surrogate.cli import mast_options as mast
 from surrogate.cli.console import emit_table, message, warn
-from surrogate.cli.model_options import Model, Out, open_model
+from surrogate.cli.model_options import Model, open_model
+from surrogate.cli.options import DEFAULT_CLASS, Out
 from surrogate.climate.iec import design_class
 from surrogate.climate.turbulence import Treatment
 from surrogate.errors import InputError
@@ -17,15 +18,13 @@ from surrogate.report.consumed import ASSUMPTIONS, consumed_section
 from surrogate.report.page import render_page
 from surrogate.study.site.mast import mast_analysis, mast_part
 
-_DEFAULT_CLASS = "IIB"
-
 
 def command(
     model_name: Model,
     files: mast.Files,
     class_name: Annotated[
         str | None,
-        Option("--class", metavar="CLASS", help="IA to IIIC.", show_default=_DEFAULT_CLASS),
+        Option("--class", metavar="CLASS", help="IA to IIIC.", show_default=DEFAULT_CLASS),
     ] = None,
     edition: Annotated[int, Option(help="Of IEC 61400-1: 3 or 4.")] = 4,
     design_life: Annotated[float, Option("--life", help="Design life [years].")] = 20.0,
@@ -68,8 +67,8 @@ def command(
     The wind is taken to the model's hub height.
     """
     settings = mast.mast_settings(locals())
-    mast.protect_records(files, out, history, report)
-    design, model = design_class(class_name or _DEFAULT_CLASS, edition), open_model(model_name)
+    mast.protect_records(settings, out, history, report)
+    design, model = design_class(class_name or DEFAULT_CLASS, edition), open_model(model_name)
     further = dict(mast.pair(text, "--input", "yaw:0") for text in constants or ())
     if unknown := further.keys() - set(model.inputs):
         raise InputError(f"--input: the model takes {', '.join(model.inputs)}, not {min(unknown)}.")
@@ -82,7 +81,7 @@ def command(
     for warning in life.warnings:
         warn(warning)
     if class_name is None:
-        warn(f"No --class was given, so life is counted against class {_DEFAULT_CLASS}.")
+        warn(f"No --class was given, so life is counted against class {DEFAULT_CLASS}.")
     basis = (
         f"{model.name}, class {design.name} of edition {edition} with {life.turbulence} turbulence "
         f"for {design_life:g} years"

@@ -7,17 +7,9 @@ import numpy as np
 import pandas as pd
 import typer
 
-from surrogate.cli.batch import (
-    Batch,
-    Channels,
-    Files,
-    Jobs,
-    Out,
-    Skip,
-    exponents_by_channel,
-    protect_inputs,
-)
+from surrogate.cli.batch import Batch, Channels, Files, Jobs, Skip
 from surrogate.cli.console import emit_table
+from surrogate.cli.options import Out, exponents_by_channel, protect_inputs
 from surrogate.errors import InputError
 from surrogate.io.runs import find_outputs
 from surrogate.loads.binning import MAX_BINS

@@ -11,8 +11,9 @@ import pandas as pd
 import typer
 
 from surrogate.cli import run_options as shared
-from surrogate.cli.batch import Batch, Channels, Jobs, Out, Skip, by_channel, protect_inputs
-from surrogate.cli.console import emit_table, parse_load
+from surrogate.cli.batch import Batch, Channels, Jobs, Skip, by_channel
+from surrogate.cli.console import emit_table
+from surrogate.cli.options import Out, parse_load, protect_inputs
 from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.errors import InputError, suggest
 from surrogate.io.run_list import ListedRun, read_run_list
@@ -126,14 +127,8 @@ def command(
     note = shared.incomplete_note(len(found), len(batch.paths))
     good = [(run, found[run.path]) for run in listed if run.path in found]
     weighed = [_run(entry, counted) for entry, counted in good]
-    speeds = [run.wind_speed for run in weighed if run.follows_wind]
-    edges = edges_around(speeds or [cut_in], cut_in, bin_width)
-    repeats = life_exposure(weighed, operation, edges).repeats
+    repeats = _repeats(weighed, operation, bin_width)
     coverage = shared.report_coverage(weighed, repeats, seconds)
-    if producing := [run for run in weighed if run.follows_wind and run.state == "production"]:
-        at, names = np.array([run.wind_speed for run in producing]), [r.name for r in producing]
-        bins = bin_numbers(at, edges, names)
-        shared.warn_of_gaps(operation, edges, bins, "do no damage, so the results are too low")
     totals, shares = _totals(loads, weighed, [counted for _, counted in good], repeats, n_eq)
     totals.insert(3, "unit", good[0][1].units)
     totals.insert(6, "life_years", life / totals["damage"])
@@ -146,6 +141,22 @@ def command(
 def _run(entry: ListedRun, counted: _Counted) -> Run:
     speed = counted.mean_speed if entry.wind_speed is None else entry.wind_speed
     return Run(str(entry.path), entry.state, counted.duration, speed, entry.count or 0, entry.hours)
+
+
+def _repeats(runs: Sequence[Run], operation: Operation, bin_width: float | None) -> Array:
+    """Weigh each state in bins of its own, or an idling run off their grid would narrow them."""
+    repeats = np.zeros(len(runs))
+    for state in STATES:
+        rows = [row for row, run in enumerate(runs) if run.state == state]
+        own = [runs[row] for row in rows]
+        windy = [run for run in own if run.follows_wind]
+        speeds = np.array([run.wind_speed for run in windy])
+        edges = edges_around(speeds if windy else [operation.cut_in], operation.cut_in, bin_width)
+        repeats[rows] = life_exposure(own, operation, edges).repeats
+        if windy and state == "production":
+            bins = bin_numbers(speeds, edges, [run.name for run in windy])
+            shared.warn_of_gaps(operation, edges, bins, "do no damage, so the results are too low")
+    return repeats
 
 
 def _count(series: TimeSeries, loads: Sequence[_Load], wind: Sequence[str]) -> _Counted:

@@ -6,18 +6,9 @@ from typing import Annotated, Any
 import pandas as pd
 import typer
 
-from surrogate.cli.batch import (
-    Batch,
-    Channels,
-    Files,
-    Jobs,
-    Out,
-    Skip,
-    by_channel,
-    exponents_by_channel,
-    protect_inputs,
-)
-from surrogate.cli.console import emit_table, parse_load
+from surrogate.cli.batch import Batch, Channels, Files, Jobs, Skip, by_channel
+from surrogate.cli.console import emit_table
+from surrogate.cli.options import Out, exponents_by_channel, parse_load, protect_inputs
 from surrogate.errors import InputError
 from surrogate.io.runs import find_outputs
 from surrogate.loads.counting import Counting

@@ -11,6 +11,7 @@ import designs
 from designs.design import check_run_count
 from designs.factors import Bound
 from surrogate.cli.console import emit_table, message
+from surrogate.cli.options import Out
 from surrogate.errors import InputError
 
 app = typer.Typer(
@@ -45,7 +46,6 @@ Common = Annotated[
     bool, typer.Option("--common-seeds", help="Give all points of a wind speed the same seeds.")
 ]
 Coded = Annotated[bool, typer.Option("--coded", help="Add each factor in coded units, -1 to 1.")]
-Out = Annotated[Path | None, typer.Option("--out", "-o", help="Write the CSV to this file.")]
 Levels = Annotated[int, typer.Option(help="Values of each factor that has no list of its own.")]
 Points = Annotated[int, typer.Option(help="Number of points (at each of --wind-speeds).")]
 

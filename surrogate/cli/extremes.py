@@ -9,8 +9,9 @@ import pandas as pd
 import typer
 
 from surrogate.cli import run_options as shared
-from surrogate.cli.batch import Batch, Files, Jobs, Out, Skip, protect_inputs
+from surrogate.cli.batch import Batch, Files, Jobs, Skip
 from surrogate.cli.console import emit_table, message, warn
+from surrogate.cli.options import Out, protect_inputs
 from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.errors import InputError
 from surrogate.io.load_table import read_load_table
@@ -130,7 +131,7 @@ def _stored(path: Path, skip: float) -> LoadTable:
     if "status" in table.runs and (doubtful := table.runs["status"] != "ok").any():
         first = table.runs["run"][doubtful].iloc[0]
         warn(f"{doubtful.sum()} failed or suspect runs, such as {first}, are left out.")
-        table = table.with_runs(table.runs[~doubtful])
+        table = table.sound()
     if table.runs.empty:
         raise InputError(f"{path} has no run whose status is ok.")
     return table

@@ -7,12 +7,13 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from surrogate.cli.console import emit_table, message, parse_load, warn
+from surrogate.cli.console import emit_table, message, warn
+from surrogate.cli.options import parse_load, protect_inputs
 from surrogate.errors import InputError, suggest
 from surrogate.io.cells import split_unit
 from surrogate.io.model_file import load_model, save_model
-from surrogate.io.points import INPUT_UNITS
 from surrogate.io.run_columns import read_run_columns
+from surrogate.io.units import INPUT_UNITS
 from surrogate.surfaces.fitting import fit_model, listing
 from surrogate.surfaces.methods import METHODS, methods_to_try
 from surrogate.surfaces.model import LoadModel, Turbine
@@ -64,8 +65,7 @@ def command(
 ) -> None:
     """Fit a load model to a table of DELs, and print how well each method predicts unseen runs."""
     methods_to_try(method)
-    if out.exists() and table.exists() and out.samefile(table):
-        raise InputError(f"{out} is the table itself. Give the model another name.")
+    protect_inputs(out, [table])
     wanted = [_load(*parse_load(text)) for text in loads or ()]
     wanted += [_load(text, None) for text in extremes or ()]
     if like:

@@ -8,7 +8,8 @@ import typer
 
 from surrogate.assessment.lifetime import lifetime_del
 from surrogate.cli.console import emit_table, message, warn
-from surrogate.cli.model_options import Model, Out, Sheet, open_model
+from surrogate.cli.model_options import Model, Sheet, open_model
+from surrogate.cli.options import Out, protect_inputs
 from surrogate.errors import InputError
 from surrogate.io.points import read_conditions
 
@@ -22,6 +23,7 @@ def command(
     out: Out = None,
 ) -> None:
     """Print (sum p E[DEL^m])^(1/m) of each load, with p as given, and its 90 % interval."""
+    protect_inputs(out, [Path(model_name), conditions])
     model = open_model(model_name)
     if not model.loads:
         raise InputError(f"The model {model.name} has extremes only, and no DEL.")

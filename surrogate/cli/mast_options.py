@@ -1,12 +1,14 @@
 """The options of every command that reads a mast."""
 
-from collections.abc import Mapping, Sequence
+import glob
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from surrogate.cli.console import message, warn
+from surrogate.cli.options import protect_inputs
 from surrogate.climate.analysis import MastAnalysis
 from surrogate.errors import InputError
 from surrogate.study.settings import checked
@@ -69,12 +71,17 @@ def mast_settings(options: Mapping[str, Any]) -> MastSettings:
     return checked(MastSettings, given, "options")
 
 
-def protect_records(files: Sequence[str], *targets: Path | None) -> None:
-    """Refuse to write a result over one of the records."""
-    records = {Path(file).resolve() for file in files}
-    for target in filter(None, targets):
-        if target.resolve() in records:
-            raise InputError(f"{target} is one of the records. Write the result to another file.")
+def protect_records(settings: MastSettings, *targets: Path | None) -> None:
+    """Refuse to write a result over one of the records, or over the periods to leave out."""
+    inputs = [Path(settings.exclude)] if settings.exclude else []
+    for name in settings.files:
+        if (path := Path(name)).is_dir():
+            # An earlier climate or report may stand among the records.
+            inputs += [file for file in path.iterdir() if file.suffix not in (".json", ".html")]
+        else:
+            inputs += [path, *map(Path, glob.glob(name))]  # noqa: PTH207
+    for target in targets:
+        protect_inputs(target, inputs)
 
 
 def tell_what_was_done(analysis: MastAnalysis) -> None:

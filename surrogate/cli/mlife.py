@@ -8,8 +8,8 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from surrogate.cli.batch import Out, protect_inputs
 from surrogate.cli.console import emit_table, message, warn
+from surrogate.cli.options import Out, protect_inputs
 from surrogate.cli.run_options import incomplete_note, report_coverage
 from surrogate.errors import InputError
 from surrogate.io.mlife_data import read_columns, signal_values

@@ -1,6 +1,5 @@
 """What the commands that use a load model share."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -13,7 +12,6 @@ Model = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or a bundled model such as nrel5mw.")
 ]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")]
-Out = Annotated[Path | None, typer.Option("--out", "-o", help="Write the CSV to this file.")]
 
 
 def open_model(path_or_name: str) -> LoadModel:

@@ -7,7 +7,8 @@ import pandas as pd
 import typer
 
 from surrogate.cli.console import emit_table, warn
-from surrogate.cli.model_options import Model, Out, Sheet, open_model
+from surrogate.cli.model_options import Model, Sheet, open_model
+from surrogate.cli.options import Out, protect_inputs
 from surrogate.io.points import read_points
 
 
@@ -21,6 +22,7 @@ def command(
     out: Out = None,
 ) -> None:
     """Print the points with each load's mean over seeds, and whether the runs cover the point."""
+    protect_inputs(out, [Path(model_name), points])
     model = open_model(model_name)
     table, x = read_points(points, model, sheet)
     added = {}

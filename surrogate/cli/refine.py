@@ -6,9 +6,11 @@ from typing import Annotated
 import typer
 
 from designs import Design
+from surrogate.assessment.lifetime import production_speeds
 from surrogate.assessment.refine import MOST_ESTIMATED, Site, propose_runs
 from surrogate.cli.console import emit_table, message
-from surrogate.cli.model_options import Model, Out, open_model
+from surrogate.cli.model_options import Model, open_model
+from surrogate.cli.options import Out, protect_inputs
 from surrogate.climate.conditions import class_conditions, speed_bins
 from surrogate.climate.iec import design_class
 from surrogate.io.points import read_conditions
@@ -48,6 +50,7 @@ def command(
     out: Out = None,
 ) -> None:
     """Propose the runs that shrink the intervals of the sites' lifetime DELs most, best first."""
+    protect_inputs(out, [Path(model_name), *(conditions or ())])
     model = open_model(model_name)
     sites = [site for path in conditions or () for site in _sites(path, model)]
     sites += [_class_site(name, model) for name in classes or ()]
@@ -82,7 +85,5 @@ def _sites(path: Path, model: LoadModel) -> list[Site]:
 
 
 def _class_site(name: str, model: LoadModel) -> Site:
-    turbine = model.turbine
-    low, high = (turbine.cut_in, turbine.cut_out) if turbine else model.domain.wind_speed_range
-    conditions = class_conditions(design_class(name), speed_bins(low, high))
+    conditions = class_conditions(design_class(name), speed_bins(*production_speeds(model)))
     return model.points(conditions.values), conditions.probability

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import typer
 
-from surrogate.cli.batch import Out, protect_inputs
 from surrogate.cli.console import emit_table, message, warn
+from surrogate.cli.options import Out, protect_inputs
 from surrogate.errors import InputError, suggest
 from surrogate.io.tables import Table, read_table
 from surrogate.loads.seeds import seed_difference, seed_scatter, seeds_needed

@@ -14,7 +14,8 @@ import typer
 from rich.console import Console
 from rich.progress import Progress as Bar
 
-from surrogate.cli.console import message, parse_load, warn
+from surrogate.cli.console import message, warn
+from surrogate.cli.options import exponents_by_channel, protect_inputs
 from surrogate.errors import InputError
 from surrogate.io.tables import read_table
 from surrogate.io.text import read_text
@@ -73,6 +74,7 @@ def command(
     """Run a design through OpenFAST or another solver. The same command resumes it."""
     if out.suffix.lower() != ".csv":
         raise InputError(f"{out}: a load table is written as plain CSV. End its name in .csv.")
+    protect_inputs(out, [design])
     content = {} if settings is None else _read_settings(settings)
     queue_options = content.pop("queue", {})
     given = {
@@ -84,7 +86,7 @@ def command(
         "duration": duration,
         "skip": skip,
         "carry": carry or None,
-        "loads": _loads(channel) if channel else None,
+        "loads": exponents_by_channel(channel) if channel else None,
         "openfast_program": openfast,
         "turbsim_program": turbsim_program,
     }
@@ -133,18 +135,13 @@ def _working_folder(table: Path, parent: Path | None) -> Path:
     return parent / f"{table.stem}-{digest}.work"
 
 
-def _loads(channels: list[str]) -> dict[str, list[float]]:
-    loads: dict[str, list[float]] = {}
-    for name, m in dict.fromkeys(map(parse_load, channels)):
-        loads.setdefault(name, []).append(m)
-    return loads
-
-
 def _read_settings(path: Path) -> dict[str, Any]:
     try:
         content = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+        raise InputError(
+            f"{path} is not valid TOML: {error}. A path with backslashes takes 'single' quotes."
+        ) from None
     if isinstance(version := content.get("format"), int) and version > 1:
         raise InputError(f"{path} has format {version}; upgrade wind-surrogate to read it.")
     places = [(content, key) for key in ("deck", "turbsim", "controller")]

@@ -10,8 +10,9 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from surrogate.cli.batch import Batch, Files, Jobs, Skip, exponents_by_channel, protect_inputs
+from surrogate.cli.batch import Batch, Files, Jobs, Skip
 from surrogate.cli.console import emit_table, message, warn
+from surrogate.cli.options import exponents_by_channel, protect_inputs
 from surrogate.errors import InputError
 from surrogate.io.load_table import with_unit_headings, write_load_table
 from surrogate.io.outputs import list_channels

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from surrogate.cli.batch import Batch, Files, Out, Skip, protect_inputs
+from surrogate.cli.batch import Batch, Files, Skip
 from surrogate.cli.console import emit_table
+from surrogate.cli.options import Out, protect_inputs
 from surrogate.io.runs import find_outputs
 from surrogate.io.wisper_records import records_table
 from surrogate.loads.wisper.records import PRODUCTION, Channels, make_record

@@ -86,7 +86,7 @@ def test_the_same_wind_however_it_is_filed(climate, record, tmp_path):
         (["--speed", "a", "--air-density", "1225"], "air_density is 1225"),
         (["--speed", "a", "--sectors", "0"], "sectors"),
         (["--speed", "a", "--cup", "b"], "colon"),
-        (["--speed", "a", "--out", "{}"], "one of the records"),
+        (["--speed", "a", "--out", "{}"], "one of the inputs"),
     ],
 )
 def test_mistakes_exit_with_their_cause(cli, record, tmp_path, options, message):
@@ -146,3 +146,10 @@ def test_a_logger_on_a_test_bench_has_no_climate(cli, shared):
     outcome = cli("climate", shared / "public/masts/004310_2022-03-17_00.00_000835_meas.txt")
     assert outcome.status == 2
     assert "nothing but 0.139 m/s" in outcome.err
+
+
+@pytest.mark.parametrize("files", ["", "*.csv", "may.csv"])
+def test_a_result_does_not_replace_a_record(cli, tmp_path, files):
+    (tmp_path / "may.csv").write_text("records", encoding="utf-8")
+    outcome = cli("climate", tmp_path / files, "--out", tmp_path / "may.csv")
+    assert (outcome.status, "one of the inputs" in outcome.err) == (2, True)

@@ -54,6 +54,13 @@ def test_runs_further_apart_than_their_bins_are_warned_of(cli, tmp_path):
     assert "Warning" not in cli("damage", *runs, *options, "--bin-width", 4).err
 
 
+def test_an_idling_run_off_the_grid_takes_no_time_from_production(cli, tmp_path):
+    run = write_run(tmp_path / "run.csv", 3600, 100)
+    storm = write_run(tmp_path / "storm.csv", 1, 1, speed=35)
+    outcome = cli("damage", run, "--idling", storm, "--channel", "M:4", "--mean-speed", 10)
+    assert outcome.table["del"][0] == pytest.approx(100 * 0.142702**0.25, rel=1e-6)
+
+
 def test_goodman_and_the_second_slope(cli, tmp_path):
     run = write_run(tmp_path / "run.csv", 10, 25, mean=500)
     options = ["--sn", "M=100,1e6,5,1e6", "--ultimate", "M=1000", "--neq", 10]

@@ -85,7 +85,11 @@ def test_bad_input_names_the_file_and_the_cause(cli, model):
         (["lifetime", model, "runs.csv"], "no column 'probability'"),
         (["predict", "nrel5mw", negative], "c.csv has no column 'wind_speed'"),
         (["predict", "runs.csv", negative], "runs.csv is not a whole load model"),
-        (["fit", "runs.csv", *FIT, "-o", "runs.csv"], "the table itself"),
+        (["fit", "runs.csv", *FIT, "-o", "runs.csv"], "one of the inputs"),
+        (["lifetime", model, negative, "-o", negative], "one of the inputs"),
+        (["predict", model, negative, "-o", model], "one of the inputs"),
+        (["design", "refine", model, negative, "-o", negative], "one of the inputs"),
+        (["simulate", "runs.csv", "-o", "runs.csv"], "one of the inputs"),
         (["fit", "runs.csv", *FIT, "--load", "Flap DEL:10", "-o", model], "Two loads are named"),
     ):
         result = cli(*arguments)
