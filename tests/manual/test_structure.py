@@ -1,4 +1,4 @@
-"""The public names and the order of imports are as the manual says."""
+"""The public names, the commands and the order of imports are as the manual says."""
 
 import ast
 import importlib
@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
 
 from surrogate.cli.app import COMMANDS
 
@@ -60,6 +61,22 @@ def test_every_command_has_help(cli, command):
     outcome = cli(command, "--help")
     assert outcome.status == 0
     assert f"surrogate {command}" in outcome.out
+
+
+def test_the_reference_lists_exactly_the_commands_and_only_their_options(cli):
+    text = (ROOT / "docs" / "commands.md").read_text("utf-8")
+    listed = dict(re.findall(r"^\| \[`([\w ]+)`\]\(\S+\) \| (.*)", text, re.MULTILINE))
+    commands = []
+    for group in COMMANDS.values():
+        for name, (module, _) in group.items():
+            app = getattr(importlib.import_module(f"surrogate.cli.{module}"), "app", None)
+            parts = typer.main.get_command(app).commands if app else [""]
+            commands += [f"{name} {part}".strip() for part in parts]
+    assert sorted(listed) == sorted(commands)
+    option = re.compile(r"(?<![\w-])--?[a-z][\w-]*")
+    for command, row in listed.items():
+        known = option.findall(cli(*command.split(), "--help").out)
+        assert set(option.findall(row)) <= set(known), command
 
 
 def test_an_unknown_command_gets_the_nearest(cli):

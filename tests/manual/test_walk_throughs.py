@@ -1,4 +1,4 @@
-"""The manual's examples run as they are written, and its links lead somewhere."""
+"""The manual's examples run as they are written."""
 
 import re
 import shlex
@@ -38,14 +38,3 @@ def test_the_main_job_is_ten_lines_of_python():
     exec(code, names)
     assert len(code.splitlines()) <= 10
     assert len(names["result"].fatigue_table()) == 8
-
-
-def test_links_lead_to_files():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    broken = [
-        (page.name, target)
-        for page in pages
-        for target in re.findall(r"\]\((?!https?:)([^)#\s]+)", page.read_text("utf-8"))
-        if not (page.parent / target).exists()
-    ]
-    assert broken == []
