@@ -28,7 +28,7 @@ _TIME = re.compile(
 # Where the year, the month and the day stand.
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = (2, 1, 0), (2, 0, 1), (0, 1, 2)
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
-_SPREADSHEET_DAYS = (18_264, 73_051)  # 1950 to 2100
+SPREADSHEET_DAYS = (18_264, 73_051)  # 1950 to 2100
 _UNIX_SECONDS = (315_532_800, 1_900_000_000)  # 1980 to 2030; above, digits read as 1900010100
 
 Stamps = NDArray[np.datetime64]
@@ -64,6 +64,11 @@ def parse_dates(cells: pd.Series, place: str, day_first: bool | None = None) -> 
     readings = [_days(days, order)[day_codes] + clock for order in orders[day_first]]
     year_first = _days(days, _YEAR_FIRST)[day_codes] + clock
     return pd.DatetimeIndex(_settle(readings, year_first, cells, place))
+
+
+def full_year(year: int) -> int:
+    """Return a year of two digits as one from 1969 to 2068, and any other as it is."""
+    return year if year >= 100 else year + (1900 if year >= 69 else 2000)
 
 
 def _distinct(texts: list[str]) -> tuple[NDArray[np.intp], list[str]]:
@@ -129,9 +134,10 @@ def _day(text: str, order: tuple[int, int, int]) -> datetime.date | None:
     if len(year) not in (2, 4) or len(day) > 2:
         return None
     try:
-        century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
         number = _MONTHS[month[:3]] if month.isalpha() else int(month)
-        return datetime.date(century + int(year), number, int(day))
+        return datetime.date(
+            int(year) if len(year) == 4 else full_year(int(year)), number, int(day)
+        )
     except (KeyError, ValueError, OverflowError):
         return None
 
@@ -162,7 +168,7 @@ def _seconds_and_offset(text: str) -> tuple[float, float]:
 
 def _from_numbers(cells: pd.Series, place: str) -> pd.DatetimeIndex:
     """Read a spreadsheet's day numbers, Unix seconds, or digits run together as in 202401311200."""
-    readable = cells.between(*_SPREADSHEET_DAYS)
+    readable = cells.between(*SPREADSHEET_DAYS)
     if readable.all():
         days = pd.to_datetime(cells.to_numpy(dtype=float), unit="D", origin="1899-12-30")
         return pd.DatetimeIndex(days).round("s").as_unit("us")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from surrogate.errors import InputError
 from surrogate.io.cells import fold, is_date, split_unit
+from surrogate.io.dates import SPREADSHEET_DAYS
 from surrogate.io.number_rows import check_last_number
 from surrogate.io.output_file import Array, OutputFile
 from surrogate.io.tables import Table, read_table
@@ -16,6 +17,8 @@ from surrogate.loads.units import conversion_factor
 _TIME_NAME = re.compile(r"t|(physical|simulation|sim|elapsed)?time(stamp|s|sec)?|seconds|tid|zeit")
 # Fedem starts its row of curve names with this word, above the time column.
 _FEDEM_MARK = "description"
+# No run that starts five hours in lasts as few seconds as this, but a record may last as few days.
+_LONGEST_IN_DAYS = 10
 
 
 def open_delimited(path: Path, content: bytes) -> OutputFile:
@@ -57,7 +60,15 @@ def _seconds(table: Table, key: str) -> Array:
     factor = conversion_factor(unit, "s")
     if factor is None:
         raise InputError(f"{table.source}: the time is in {unit!r}. Give it in s, ms, min or h.")
-    return table.numbers(key) * factor
+    time = table.numbers(key)
+    earliest, latest = SPREADSHEET_DAYS
+    unlabelled = key not in table.units and time.size > 0
+    if unlabelled and earliest < time[0] < latest and time[-1] - time[0] < _LONGEST_IN_DAYS:
+        raise InputError(
+            f"{table.source}: the time runs from {time[0]:.10g} to {time[-1]:.10g}, as a "
+            f"spreadsheet's day numbers do. Give it in seconds, and head it '{key} [s]'."
+        )
+    return time * factor
 
 
 def _samples(table: Table, key: str) -> Array:

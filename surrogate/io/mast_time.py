@@ -1,19 +1,18 @@
-"""The time stamps of a mast's files, and lists of periods to leave out."""
+"""The time stamps of a mast's files."""
 
 import re
 from collections.abc import Sequence
 from contextlib import suppress
 from itertools import takewhile
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from surrogate.climate.records import DAY, TEN_MINUTES, Exclusion, Stamps
+from surrogate.climate.records import TEN_MINUTES, Stamps
 from surrogate.errors import InputError
 from surrogate.io.cells import fold, is_date
-from surrogate.io.dates import parse_dates
-from surrogate.io.tables import Table, read_table
+from surrogate.io.dates import full_year, parse_dates
+from surrogate.io.tables import Table
 
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d*)?)?\s*([ap]m)?", re.IGNORECASE)
 _TIME_NAME = re.compile(r"date|time|stamp|datum|zeit")
@@ -70,14 +69,16 @@ def time_parts(table: Table) -> list[str]:
 
 
 def _from_parts(table: Table, parts: Sequence[str]) -> pd.Series:
-    year, month, day, hour, minute = (
-        pd.Series(table.numbers(part) if part else 0, table.frame.index)
-        .astype(int)
-        .astype("str")
-        .str.zfill(2)
-        for part in [*parts, None][: len(_PARTS)]
-    )
-    return year + "-" + month + "-" + day + " " + hour + ":" + minute
+    numbers = pd.DataFrame({part: table.numbers(part) for part in parts}, table.frame.index)
+    if (broken := (numbers % 1 != 0).any(axis="columns")).any():
+        raise InputError(
+            f"{table.source}, line {broken.idxmax()}: {', '.join(parts)} must be whole numbers."
+        )
+    numbers = numbers.astype(int)
+    # With two digits, the year could pass for the day.
+    numbers[parts[0]] = numbers[parts[0]].map(full_year)
+    year, month, day, hour, *minute = (numbers[part].astype("str").str.zfill(2) for part in parts)
+    return year + "-" + month + "-" + day + " " + hour + ":" + (minute[0] if minute else "00")
 
 
 def joint_time(
@@ -103,28 +104,3 @@ def joint_time(
         if not parts:
             raise
     return np.concatenate([part.to_numpy().astype("datetime64[s]") for part in parts]), True
-
-
-def read_exclusions(path: Path, day_first: bool | None = None) -> list[Exclusion]:
-    """Read periods to leave out: columns Sensor, Start, Stop (inclusive) and, optionally, Reason.
-
-    A sensor's name may be cut short to mean several. "All" means every one. Where no stamp has a
-    time of day, the periods are whole days.
-    """
-    table = read_table(path, expect=("sensor", "start", "stop"), text=("sensor", "reason"))
-    frame = table.frame
-    sensors = frame[table.find("sensor")].fillna("")
-    reasons = frame[table.find("reason")].fillna("") if table.has("reason") else [""] * len(frame)
-    both = pd.concat([frame[table.find("start")], frame[table.find("stop")]])
-    starts, stops = np.split(parse_dates(both, table.source, day_first).to_numpy(), 2)
-    if all((ends == ends.astype("datetime64[D]")).all() for ends in (starts, stops)):
-        stops = stops + np.timedelta64(round(DAY) - 1, "s")
-    if (backwards := stops < starts).any():
-        line = frame.index[backwards][0]
-        raise InputError(f"{table.source}, line {line}: the period stops before it starts.")
-    if (unnamed := sensors == "").any():
-        raise InputError(f"{table.source}, line {unnamed.idxmax()}: name a sensor, or write All.")
-    return [
-        Exclusion("" if fold(sensor) == "all" else sensor, start, stop, reason)
-        for sensor, start, stop, reason in zip(sensors, starts, stops, reasons, strict=True)
-    ]

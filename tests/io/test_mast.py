@@ -5,7 +5,7 @@ import pytest
 from surrogate.errors import InputError
 from surrogate.io.mast import MastColumns, read_mast
 from surrogate.io.mast_columns import describe_column, turbulence_column
-from surrogate.io.mast_time import read_exclusions
+from surrogate.io.mast_exclusions import read_exclusions
 
 
 @pytest.fixture
@@ -211,3 +211,13 @@ def test_stamps_in_short_parts_and_unix_seconds(read, text):
 def test_an_exclusion_by_dates_holds_its_last_day(tmp_path):
     (tmp_path / "out.csv").write_text("Sensor,Start,Stop\nAll,2020-03-01,2020-03-02\n")
     assert read_exclusions(tmp_path / "out.csv")[0].end == np.datetime64("2020-03-02T23:59:59")
+
+
+def test_a_year_of_two_digits_in_its_own_column_is_not_taken_for_the_day(read):
+    mast = read("YY,MM,DD,hh,mm,WSPD\n16,1,19,0,0,5\n16,1,19,0,10,6\n")
+    assert mast.time[0] == np.datetime64("2016-01-19T00:00")
+
+
+def test_a_fraction_of_an_hour_is_not_cut_off(read):
+    with pytest.raises(InputError, match="line 3: .* must be whole numbers"):
+        read("Year,Month,Day,Hour,ws\n2020,1,13,0,5\n2020,1,13,0.5,6\n")

@@ -338,3 +338,12 @@ def test_bladed_means_equal_those_in_its_header(shared):
     expected = list(map(float, header.read_text().partition("\nMEAN")[2].split()))
     means = [samples.mean() for samples in read_output(header).channels.values()]
     assert means == pytest.approx(expected, rel=1e-5)
+
+
+def test_day_numbers_are_not_taken_for_seconds(tmp_path):
+    path, rows = tmp_path / "run.csv", ",Flap\n45000.5,1\n45000.75,2\n45001,3\n"
+    path.write_text("Time" + rows)
+    with pytest.raises(InputError, match="day numbers"):
+        read_output(path)
+    path.write_text("Time [s]" + rows)
+    assert read_output(path).duration == 0.5

@@ -17,7 +17,7 @@ from surrogate.climate.synthetic import synthetic_record
 from surrogate.climate.turbulence import Distribution
 from surrogate.errors import InputError
 from surrogate.io.mast import MastColumns, read_mast
-from surrogate.io.mast_time import read_exclusions
+from surrogate.io.mast_exclusions import read_exclusions
 from surrogate.io.output import csv_text, write_atomic
 from surrogate.study.result import Part
 from surrogate.study.settings import Strict
