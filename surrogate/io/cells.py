@@ -5,6 +5,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+import numpy as np
+from numpy.typing import NDArray
+
+from surrogate.errors import InputError
+
 MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "NaN", "NAN", "nan", "-nan", "<NA>", "#N/A", "#NV"}
     | {"NA", "N/A", "n/a", "n.a.", "NULL", "null"}
@@ -30,8 +35,8 @@ _DATE = re.compile(
     r"|\d{1,2}\.?[-/ ]?[^\W\d_]{3,9}\.?[-/ ,]*\d\d|[^\W\d_]{3,9}\.? \d{1,2},? \d{4}"
 )
 _SYMBOL = (
-    r"(?:[kMGmchµ]?(?:Nm|N|W|Wh|Pa|m|g|Hz|V|bar)|knm|s|sec|seconds?|min|h|hours?|years?|t|K|mb|"
-    r"(?i:deg(?:rees?)?(?: ?[CF])?|rad|rpm|mph|kph|kn|kts?|knots?|ft|feet|met(?:er|re)s?|"
+    r"(?:[kMGmchµ]?(?:Nm|N|W|Wh|Pa|m|g|Hz|V|bar)|knm|m?s|sec|seconds?|min|h|hours?|years?|t|K|"
+    r"mb|(?i:deg(?:rees?)?(?: ?[CF])?|rad|rpm|mph|kph|kn|kts?|knots?|ft|feet|met(?:er|re)s?|"
     r"percent|pct|celsius|volts?|mps|inhg|lbf?)|[°º][CF]?|%|1(?=/))(?:\^?-?[1-4]|[²³]|⁻[¹²³])?"
 )
 _UNIT = re.compile(rf"-|{_SYMBOL}(?:[-·*./ ]{_SYMBOL}){{0,3}}|(?i:met(?:er|re)s?/second)")
@@ -51,6 +56,17 @@ def parse_number(cell: str, decimal: str) -> float | None:
     if _NUMBER[decimal].fullmatch(cell):
         return float(cell.translate(_TO_PYTHON[decimal]))
     return float(cell) if _INFINITY.fullmatch(cell) else None
+
+
+def number_list(cell: str, place: str) -> NDArray[np.float64]:
+    """Return the finite numbers that spaces part in one cell. A comma is a decimal mark."""
+    try:
+        numbers = np.array(cell.replace(",", ".").split(), dtype=float)
+    except ValueError as error:
+        raise InputError(f"{place}: expected numbers parted by spaces ({error}).") from None
+    if not np.isfinite(numbers).all():
+        raise InputError(f"{place}: the listed numbers must be finite.")
+    return numbers
 
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:

@@ -1,7 +1,6 @@
 """Farm layouts: a table with a row per turbine, in metres or degrees."""
 
 import unicodedata
-from collections.abc import Sequence
 from itertools import chain
 from os import PathLike
 
@@ -45,8 +44,8 @@ def read_layout(path: str | PathLike[str]) -> Layout:
     if table.frame.empty:
         raise InputError(f"{table.source} has no turbine.")
     x, y, notes = _coordinates(table)
-    name = first_column(table, _NAME)
-    diameter, height, terrain = (first_column(table, names) for names in _OPTIONAL)
+    name = table.first(_NAME)
+    diameter, height, terrain = map(table.first, _OPTIONAL)
     known = chain(_NAME, coordinates, *_OPTIONAL, ["assess"])
     used = {table.find(each) for each in known if table.has(each)}
     if unused := [column for column in table.frame if column not in used]:
@@ -65,11 +64,6 @@ def read_layout(path: str | PathLike[str]) -> Layout:
         assessed=_assessed(table),
         notes=(*notes, *table.skipped),
     )
-
-
-def first_column(table: Table, names: Sequence[str]) -> str | None:
-    """Return the column that answers to the earliest of several names for one thing."""
-    return next((table.find(name) for name in names if table.has(name)), None)
 
 
 def unlabelled_to_metres(x: Array, y: Array, source: str) -> tuple[Array, Array, list[str]]:
@@ -107,7 +101,7 @@ def _from_degrees(longitude: Array, latitude: Array, source: str) -> tuple[Array
 
 
 def _coordinates(table: Table) -> tuple[Array, Array, list[str]]:
-    east, north = first_column(table, _EAST), first_column(table, _NORTH)
+    east, north = table.first(_EAST), table.first(_NORTH)
     if east and north:
         x, y = table.numbers(east), table.numbers(north)
         units = {fold(table.units.get(column, "")) for column in (east, north)}
@@ -118,7 +112,7 @@ def _coordinates(table: Table) -> tuple[Array, Array, list[str]]:
         if "" in units and not units <= {"", "m"}:
             raise InputError(f"{table.source}: state the unit of both {east!r} and {north!r}.")
         return x * _metres_per_unit(table, east), y * _metres_per_unit(table, north), []
-    east, north = first_column(table, _LONGITUDE), first_column(table, _LATITUDE)
+    east, north = table.first(_LONGITUDE), table.first(_LATITUDE)
     if east and north:
         return _from_degrees(table.numbers(east), table.numbers(north), table.source)
     raise InputError(

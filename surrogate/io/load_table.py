@@ -1,9 +1,6 @@
 """A load table as files: `X.csv`, with `X.peaks.csv` and `X.ranges.csv` beside it."""
 
-import os
-import uuid
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +8,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from surrogate.errors import InputError, suggest
-from surrogate.io.output import csv_text
+from surrogate.io.cells import number_list
+from surrogate.io.output import csv_text, drafts_of
 from surrogate.io.tables import Table, read_table
+from surrogate.io.units import INPUT_UNITS
 from surrogate.loads.peaks import SIDES
 from surrogate.loads.table import PEAK_COLUMNS, RANGE_COLUMNS, STATUSES, LoadTable
 
@@ -23,6 +22,7 @@ def read_load_table(path: str | Path) -> LoadTable:
     """Read a table of runs, and their peaks and range histograms if those stand beside it.
 
     Failed runs stay in it; see `LoadTable.without_failed`. The index of `runs` is the line number.
+    Wind speed and the other usual inputs get their usual names and units.
     """
     table = read_table(path, expect=["run"], text=["run", "status", "note"])
     check_format(table)
@@ -31,10 +31,19 @@ def read_load_table(path: str | Path) -> LoadTable:
         runs = runs.rename(columns={table.find(name): name}).assign(**{name: _text(table, name)})
     if "status" in runs:
         runs["status"] = _choices(table, "status", STATUSES, default="ok")
+    units = dict(table.units)
+    for name, unit in INPUT_UNITS.items():
+        if table.has(name):
+            column = table.find(name)
+            runs = runs.rename(columns={column: name})
+            if stated := units.pop(column, ""):
+                units[name] = unit or stated
+                if units[name] != stated:
+                    runs[name] = table.numbers(column, allow_missing=True, unit=unit)
     if "run" not in runs:
-        return LoadTable(runs, table.units)
+        return LoadTable(runs, units)
     peaks, ranges = (_read_beside(Path(path), kind, runs["run"]) for kind in ("peaks", "ranges"))
-    return LoadTable(runs, table.units, peaks, ranges)
+    return LoadTable(runs, units, peaks, ranges)
 
 
 def check_format(table: Table) -> None:
@@ -58,7 +67,7 @@ def write_load_table(path: str | Path, table: LoadTable | Iterable[LoadTable]) -
         raise InputError(f"{path}: a load table is written as plain CSV. End its name in .csv.")
     rows = []
     units: dict[str, str] = {}
-    with _drafts([beside(path, "peaks"), beside(path, "ranges"), path]) as drafts:
+    with drafts_of([beside(path, "peaks"), beside(path, "ranges"), path]) as drafts:
         for part in [table] if isinstance(table, LoadTable) else table:
             rows += [part.runs] if len(part.runs.columns) else []
             units.update(part.units)
@@ -121,13 +130,7 @@ def _read_beside(path: Path, kind: str, runs: pd.Series) -> pd.DataFrame:
 
 
 def _number_list(cell: str, place: str, kind: str) -> NDArray[np.float64]:
-    try:
-        # Spaces part the numbers, so a comma can only be a decimal mark.
-        numbers = np.array(cell.replace(",", ".").split(), dtype=float)
-    except ValueError as error:
-        raise InputError(f"{place}: expected numbers parted by spaces ({error}).") from None
-    if not np.isfinite(numbers).all():
-        raise InputError(f"{place}: the {kind} must be finite.")
+    numbers = number_list(cell, place)
     if kind == "ranges" and not (numbers.size and numbers.min() >= 0):
         raise InputError(f"{place}: the cycle counts are missing or negative.")
     return numbers
@@ -159,26 +162,3 @@ def _append(file: Path, frame: pd.DataFrame) -> None:
     if len(frame):
         with file.open("ab") as stream:
             stream.write(csv_text(frame, header=not stream.tell()).encode())
-
-
-@contextmanager
-def _drafts(targets: list[Path]) -> Iterator[list[Path]]:
-    """Give a draft for each target, and at the end put it in place; an empty one removes it."""
-    drafts = [target.with_name(f".{target.name}.{uuid.uuid4().hex}") for target in targets]
-    try:
-        targets[0].parent.mkdir(parents=True, exist_ok=True)
-        for draft, target in zip(drafts, targets, strict=True):
-            if target.exists():  # Fail before any file changes if a spreadsheet has locked one.
-                os.close(os.open(target, os.O_WRONLY))
-            draft.touch()
-        yield drafts
-        for draft, target in zip(drafts, targets, strict=True):
-            if draft.stat().st_size:
-                draft.replace(target)
-            else:
-                target.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{targets[-1]} cannot be written: {error}.") from error
-    finally:
-        for draft in filter(Path.exists, drafts):
-            draft.unlink()

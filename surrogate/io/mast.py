@@ -15,8 +15,6 @@ from surrogate.io.mast_columns import Column, describe_column, turbulence_column
 from surrogate.io.mast_time import joint_time, time_cells, time_parts
 from surrogate.io.mast_units import (
     beyond_north,
-    changes_values,
-    convert,
     is_component,
     is_per_cent,
     speed_unit_in,
@@ -24,6 +22,7 @@ from surrogate.io.mast_units import (
     without_codes,
 )
 from surrogate.io.tables import Table, read_table
+from surrogate.io.units import changes_values, convert
 
 MAX_FILES = 20_000
 MAX_VALUES = 200_000_000  # records times sensors: 30 years of 1-minute records from a dozen

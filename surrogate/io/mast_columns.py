@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Literal
 
 from surrogate.climate.records import Kind
-from surrogate.io.mast_units import FOOT, kinds_of_unit
+from surrogate.io.units import FOOT, kinds_of_unit
 
 Statistic = Literal["mean", "std", "ti", "other"]
 

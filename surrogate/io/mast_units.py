@@ -1,4 +1,4 @@
-"""The units in which loggers write, and their conversion to m/s, deg, °C, hPa and %."""
+"""What a logger's values and title block give away: units, codes for missing, components."""
 
 import re
 from collections.abc import Sequence
@@ -8,44 +8,10 @@ from numpy.typing import NDArray
 
 from surrogate.climate.records import CALM, Floats, Kind
 from surrogate.errors import InputError
+from surrogate.io.units import conversion, kinds_of_unit
 
-FOOT = 0.3048
 _MOST_CODES = 3
 _CODES_NEAR_100 = (99.0, 99.9, 99.99, 99.999)
-_DEGREES = "deg degree degrees ° degn °n degtrue grad"
-# For each kind: spellings -> (factor, offset).
-_UNITS: dict[Kind, dict[str, tuple[float, float]]] = {
-    "speed": {
-        "m/s mps ms-1 ms^-1 m/sec metres/second meters/second meter/second meterspersecond": (1, 0),
-        "mph mi/h miles/hour": (0.44704, 0),
-        "km/h kph kmh kmph km/hr": (1 / 3.6, 0),
-        "kn kt kts knot knots": (1852 / 3600, 0),
-        "ft/s fps": (FOOT, 0),
-        "cm/s": (0.01, 0),
-    },
-    "direction": {_DEGREES: (1, 0), "rad": (180 / np.pi, 0)},
-    "inflow_angle": {_DEGREES: (1, 0), "rad": (180 / np.pi, 0)},
-    "temperature": {
-        "c °c degc degreesc celsius celcius degreescelsius": (1, 0),
-        "k kelvin": (1, -273.15),
-        "f °f degf degreesf fahrenheit": (5 / 9, -160 / 9),
-    },
-    "pressure": {
-        "hpa mb mbar millibar millibars": (1, 0),
-        "kpa": (10, 0),
-        "pa": (0.01, 0),
-        "bar": (1000, 0),
-        "inhg": (33.8639, 0),
-        "mmhg": (1.33322, 0),
-    },
-    "humidity": {"% %rh percent": (1, 0)},
-    "air_density": {"kg/m3 kg/m³ kg/m^3": (1, 0)},
-    "shear": {},
-}
-_CONVERSIONS = {
-    kind: {spelling: value for spellings, value in units.items() for spelling in spellings.split()}
-    for kind, units in _UNITS.items()
-}
 # Without a stated unit: the range in which the median leaves no doubt about it.
 _BY_SIZE: dict[Kind, dict[str, tuple[float, float]]] = {
     "temperature": {"K": (220, 330), "°F": (45, 110)},
@@ -54,29 +20,9 @@ _BY_SIZE: dict[Kind, dict[str, tuple[float, float]]] = {
 _IN_PREAMBLE = re.compile(r"(?:units?|calm threshold)\W+[\d.\s]*([a-z/]+)", re.IGNORECASE)
 
 
-def kinds_of_unit(unit: str) -> list[Kind]:
-    """Return the kinds of sensor that may have this unit."""
-    return [kind for kind, known in _CONVERSIONS.items() if _plain(unit) in known]
-
-
-def convert(values: Floats, kind: Kind, unit: str, place: str) -> Floats:
-    """Return the values in the project's unit for their kind. No unit means that one."""
-    if not _plain(unit) or kind == "shear":
-        return values
-    if _plain(unit) not in _CONVERSIONS[kind]:
-        known = ", ".join(spellings.split()[0] for spellings in _UNITS[kind])
-        raise InputError(f"{place}: {unit!r} is not a unit of {kind}. Known are {known}.")
-    factor, offset = _CONVERSIONS[kind][_plain(unit)]
-    return values if (factor, offset) == (1, 0) else values * factor + offset
-
-
-def changes_values(kind: Kind, unit: str) -> bool:
-    return _CONVERSIONS[kind].get(_plain(unit), (1, 0)) != (1, 0)
-
-
 def unit_by_size(values: Floats, kind: Kind) -> str:
     """Return the unit that the size of the values gives away, if it is not the project's."""
-    median = typical(values) if kind in _BY_SIZE else np.nan
+    median = _typical(values) if kind in _BY_SIZE else np.nan
     ranges = _BY_SIZE.get(kind, {})
     return next((unit for unit, (low, high) in ranges.items() if low < median < high), "")
 
@@ -84,8 +30,7 @@ def unit_by_size(values: Floats, kind: Kind) -> str:
 def speed_unit_in(preamble: Sequence[str], source: str) -> str:
     """Return the speed unit of a title block, as in `Units,mph` or `Calm threshold = 1 mph`."""
     stated: list[str] = [unit for line in preamble for unit in _IN_PREAMBLE.findall(line)]
-    speeds = _CONVERSIONS["speed"]
-    units = {speeds[_plain(unit)]: unit for unit in stated if _plain(unit) in speeds}
+    units = {conversion(unit, "m/s"): unit for unit in stated if "speed" in kinds_of_unit(unit)}
     if len(units) > 1:
         raise InputError(
             f"{source}: the title block gives speeds in {' and '.join(units.values())}. "
@@ -97,7 +42,7 @@ def speed_unit_in(preamble: Sequence[str], source: str) -> str:
 def is_per_cent(intensity: Floats, speed: Floats) -> bool:
     """Tell 12 from 0.12: in wind, no site's usual intensity is below 1 % or above 100 %."""
     windy = speed > CALM
-    return typical(intensity[windy] if windy.any() else intensity) > 1
+    return _typical(intensity[windy] if windy.any() else intensity) > 1
 
 
 def beyond_north(direction: Floats) -> NDArray[np.bool_]:
@@ -131,12 +76,8 @@ def _sample(values: Floats) -> Floats:
     return values[:: max(1, len(values) // 5000)]
 
 
-def typical(values: Floats) -> float:
+def _typical(values: Floats) -> float:
     """Return the median of a sample of the values that are neither zero nor a code for missing."""
     sample = _sample(values)
     sample = sample[(sample > -90) & (sample != 0) & ~np.isin(sample, (999, 9999, 99999))]
     return float(np.median(sample)) if len(sample) else np.nan
-
-
-def _plain(unit: str) -> str:
-    return re.sub(r"[\s_.]+", "", unit.casefold()).replace("º", "°").strip("-")

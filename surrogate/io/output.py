@@ -8,7 +8,7 @@ import math
 import os
 import re
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -28,22 +28,38 @@ def write_atomic(path: str | Path, content: str | bytes) -> None:
 
 def write_together(files: Mapping[Path, str | bytes]) -> None:
     """Write files so that a failure leaves all of the earlier ones as they were."""
+    with drafts_of(files) as drafts:
+        for draft, content in zip(drafts, files.values(), strict=True):
+            draft.write_bytes(content.encode("utf-8") if isinstance(content, str) else content)
+
+
+@contextlib.contextmanager
+def drafts_of(paths: Iterable[Path]) -> Iterator[list[Path]]:
+    """Give a file to write for each path, and put them all in place if nothing fails.
+
+    A path whose draft is not written is removed.
+    """
     token = secrets.token_hex(4)
-    drafts = {path: path.with_name(f".{path.name}.{token}.part") for path in files}
+    drafts = {path: path.with_name(f".{path.name}.{token}.part") for path in paths}
     try:
-        for path, content in files.items():
+        for path in drafts:
             path.parent.mkdir(parents=True, exist_ok=True)
             if path.exists():
                 # Finds a file that a spreadsheet holds open before any other is replaced.
                 path.open("r+b").close()
-            with drafts[path].open("wb") as file:
-                file.write(content.encode("utf-8") if isinstance(content, str) else content)
-                file.flush()
+        yield list(drafts.values())
+        for draft in filter(Path.exists, drafts.values()):
+            with draft.open("r+b") as file:
                 os.fsync(file.fileno())
         for path, draft in drafts.items():
-            draft.replace(path)
+            if draft.exists():
+                draft.replace(path)
+            else:
+                path.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from error
+        targets = {str(draft): target for target, draft in drafts.items()}
+        failed = targets.get(str(error.filename), path)
+        raise InputError(f"{failed}: cannot be written: {error.strerror or error}.") from error
     finally:
         for draft in drafts.values():
             with contextlib.suppress(OSError):
@@ -115,8 +131,3 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     content = io.BytesIO()
     book.save(content)
     return content.getvalue()
-
-
-def write_workbook(path: str | Path, tables: Mapping[str, pd.DataFrame]) -> None:
-    """Write tables to one Excel workbook."""
-    write_atomic(path, workbook_bytes(tables))

@@ -7,8 +7,8 @@ import pandas as pd
 
 from surrogate.errors import InputError
 from surrogate.io.load_table import check_format
-from surrogate.io.points import INPUT_UNITS, numbers_in
 from surrogate.io.tables import Table, read_table
+from surrogate.io.units import INPUT_UNITS
 
 
 def read_run_columns(
@@ -49,7 +49,7 @@ def read_run_columns(
         used.add((table.source, found))
         standard = INPUT_UNITS.get(name, "") if len(runs.columns) else "m/s"
         units[name] = standard or table.units.get(found, "")
-        runs[name] = numbers_in(table, column, units[name], allow_missing=True)
+        runs[name] = table.numbers(column, allow_missing=True, unit=units[name])
     for name in ("run", "seed", "status"):
         if name not in runs and (table := holder(name)).has(name):
             runs[name] = table.frame[table.find(name)].to_numpy()

@@ -8,7 +8,7 @@ from surrogate.errors import InputError, suggest
 from surrogate.io.tables import read_table
 from surrogate.loads.lifetime import STATES, State
 
-_NUMBERS = ("wind_speed", "count", "hours")
+_UNITS = {"wind_speed": "m/s", "count": "", "hours": "h"}
 
 
 @dataclass(frozen=True)
@@ -29,14 +29,15 @@ class ListedRun:
 
 def read_run_list(path: Path) -> list[ListedRun]:
     """Read the list. File names count from its own folder."""
-    table = read_table(path, expect=["file", "state", *_NUMBERS], text=["file", "state"])
+    table = read_table(path, expect=["file", "state", *_UNITS], text=["file", "state"])
     frame = table.frame
     if frame.empty:
         raise InputError(f"{table.source} lists no runs.")
     files = frame[table.find("file")].fillna("")
     states = frame[table.find("state")].fillna("").astype("str").str.strip().str.lower()
     numbers = {
-        name: table.numbers(name, allow_missing=True) for name in filter(table.has, _NUMBERS)
+        name: table.numbers(name, allow_missing=True, unit=_UNITS[name])
+        for name in filter(table.has, _UNITS)
     }
     runs = []
     for row, (line, file, state) in enumerate(zip(frame.index, files, states, strict=True)):

@@ -4,7 +4,6 @@ import io
 import warnings
 from collections.abc import Collection
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from surrogate.io.cells import MISSING, decimal_marks, is_date, parse_number, pl
 from surrogate.io.dates import ISO_WITHOUT_ZONE
 from surrogate.io.table_header import Header
 from surrogate.io.table_rows import Rows
+from surrogate.io.units import is_per_cent_unit
 
 _CELLS_SEARCHED = 2000
 _BYTES_SEARCHED = 2_000_000
@@ -31,6 +31,7 @@ class NumberStyle:
         distinct = cells.dropna().unique().tolist()
         own = decimal_marks(distinct)
         marks = own if len(own) == 1 else own | self.proven
+        per_cent = 1 if is_per_cent_unit(unit) else 100
         values = {}
         for cell in distinct:
             readings = {mark: parse_number(cell, mark) for mark in marks or ".,"}
@@ -50,7 +51,7 @@ class NumberStyle:
                     )
             if problem:
                 raise InputError(f"{place}, line {(cells == cell).idxmax()}: {cell!r} {problem}")
-            values[cell] = found[0] / 100 if cell.endswith("%") and unit != "%" else found[0]
+            values[cell] = found[0] / per_cent if cell.endswith("%") else found[0]
         return cells.map(values).astype(float)
 
 
@@ -59,12 +60,14 @@ def read_body(
     header: Header,
     columns: list[int],
     *,
-    decimal: str | None,
     text_columns: Collection[int],
     stamps: bool,
 ) -> tuple[pd.DataFrame, NumberStyle]:
     """Return the columns by position. Those whose numbers need more than pandas gives stay text."""
-    proven = {decimal} if decimal else decimal_marks(chain.from_iterable(header.sample))
+    # A name such as 1.1 proves nothing.
+    proven = decimal_marks(
+        cell for row in header.sample for i, cell in enumerate(row) if i not in text_columns
+    )
     usual = "," if header.separator == ";" else "."
     width = len(header.headings)
     as_text = set(range(width)) if len(proven) > 1 else set(text_columns)
@@ -106,7 +109,7 @@ def read_body(
         if frame[i].dtype == "str" and not _is_long_run_of_dates(frame[i]):
             tidied = {cell: plain_text(cell) or None for cell in frame[i].dropna().unique()}
             frame[i] = frame[i].map(tidied).astype("str")
-            if not decimal and i not in text_columns:
+            if i not in text_columns:
                 proven = proven | decimal_marks(list(tidied)[:_CELLS_SEARCHED])
     return frame, NumberStyle(frozenset(proven), usual)
 

@@ -18,8 +18,8 @@ from surrogate.io.table_body import NumberStyle, read_body
 from surrogate.io.table_header import Header, find_header
 from surrogate.io.table_rows import Rows, mended_rows, regular_rows
 from surrogate.io.text import decode_text, read_bytes
+from surrogate.io.units import conversion
 from surrogate.io.workbook import is_workbook, sheet_lines
-from surrogate.loads.units import conversion_factor
 
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 20_000
@@ -77,8 +77,17 @@ class Table:
             )
         return found[0]
 
-    def numbers(self, name: str, allow_missing: bool = False) -> NDArray[np.float64]:
-        """Return a column as finite numbers; with `allow_missing`, NaN where there is none."""
+    def first(self, names: Sequence[str]) -> str | None:
+        """Return the column that answers to the earliest of several names for one thing."""
+        return next((self.find(name) for name in names if self.has(name)), None)
+
+    def numbers(
+        self, name: str, allow_missing: bool = False, unit: str = ""
+    ) -> NDArray[np.float64]:
+        """Return a column as finite numbers; with `allow_missing`, NaN where there is none.
+
+        They are converted to `unit`. A column that states no unit is taken to have it.
+        """
         column = self.find(name)
         cells = self.frame[column]
         if not pd.api.types.is_numeric_dtype(cells):
@@ -95,30 +104,24 @@ class Table:
                 f"{self._place(column)}, line {cells.index[first]}: the value is {problem}{others}."
             )
         values[absent] = np.nan
-        return values
+        factor, offset = self._conversion(column, unit)
+        return values if (factor, offset) == (1, 0) else values * factor + offset
 
     def factor(self, name: str, unit: str) -> float:
-        """Return what turns a column into `unit`. One that states no unit is taken to have it."""
-        own = self.units.get(self.find(name), unit)
-        factor = 0.01 if (own, unit) == ("%", "-") else conversion_factor(own, unit)
-        if factor is None:
-            raise InputError(f"{self._place(self.find(name))} is in {own}. Give it in {unit}.")
-        return factor
+        """Return what turns a column into `unit`, which must share its zero: not a temperature."""
+        return self._conversion(self.find(name), unit)[0]
 
-    def dates(
-        self, name: str, day_first: bool | None = None, *, time: str | None = None
-    ) -> pd.DatetimeIndex:
-        """Return a column as time stamps without a zone; `time` names a column of times of day.
-
-        Without `day_first`, the whole column must settle the order of day and month.
-        """
+    def dates(self, name: str) -> pd.DatetimeIndex:
+        """Return a column as time stamps without a zone."""
         column = self.find(name)
-        cells = self.frame[column]
-        if time is not None:
-            # A workbook gives a date as its midnight.
-            days = cells.astype("str").str.removesuffix(" 00:00:00")
-            cells = days + " " + self.frame[self.find(time)].astype("str")
-        return parse_dates(cells, self._place(column), day_first)
+        return parse_dates(self.frame[column], self._place(column))
+
+    def _conversion(self, column: str, unit: str) -> tuple[float, float]:
+        own = self.units.get(column, "")
+        if (found := conversion(own, unit)) is None:
+            wanted = "as a plain number" if unit == "-" else f"in {unit}"
+            raise InputError(f"{self._place(column)} is in {own}. Give it {wanted}.")
+        return found
 
     def _place(self, column: str) -> str:
         return f"{self.source}, column {column!r}"
@@ -128,8 +131,6 @@ def read_table(
     path: str | PathLike[str],
     *,
     sheet: str | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
     expect: Sequence[str] = (),
     text: Sequence[str] = (),
     skip_broken: bool = False,
@@ -142,8 +143,6 @@ def read_table(
     ----------
     sheet
         The sheet of a workbook. Default: the first that has most of the `expect` columns.
-    encoding, decimal
-        The text encoding and the decimal mark, where the file leaves them in doubt.
     expect
         Column names that help to find the header row. The table need not have them.
     text
@@ -155,18 +154,14 @@ def read_table(
     stamps
         Give columns of plain ISO time stamps as such and not as text, which is much faster.
     """
-    if decimal not in (None, ".", ","):
-        raise InputError(f"{path}: the decimal mark must be '.' or ',', not {decimal!r}.")
-    source, above, header, rows = _locate(path, sheet, encoding, expect, skip_broken)
+    source, above, header, rows = _locate(path, sheet, expect, skip_broken)
     if rows.skipped and not skip_broken:
         _tell(rows.skipped)
     headings, units = _name_columns(header)
     names = list(headings)
     as_text = {names.index(column) for name in text for column in _matches(name, headings, units)}
     columns = [i for i, name in enumerate(names) if keep is None or keep(name, units.get(name, ""))]
-    frame, style = read_body(
-        rows, header, columns, decimal=decimal, text_columns=as_text, stamps=stamps
-    )
+    frame, style = read_body(rows, header, columns, text_columns=as_text, stamps=stamps)
     frame = frame.set_axis([names[i] for i in columns], axis="columns")
     for position in columns:
         name = names[position]
@@ -191,11 +186,7 @@ def _tell(skipped: list[str]) -> None:
 
 
 def _locate(
-    path: str | PathLike[str],
-    sheet: str | None,
-    encoding: str | None,
-    expect: Sequence[str],
-    skip_broken: bool,
+    path: str | PathLike[str], sheet: str | None, expect: Sequence[str], skip_broken: bool
 ) -> tuple[str, list[str], Header, Rows]:
     """Return a file's name for messages, its first lines, its header and its rows."""
     source, content = str(path), read_bytes(path)
@@ -204,25 +195,25 @@ def _locate(
     elif sheet is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheet {sheet!r}.")
     else:
-        if lines := _head_of_long_file(content, source, encoding):
+        if lines := _head_of_long_file(content, source):
             header = find_header(lines, source, expect)
             rows = regular_rows(content, header) if header.sample else None
             _check_size(source, len(rows.line_numbers) if rows else content.count(b"\n"), header)
             if rows:
                 return source, lines, header, rows
-        lines = decode_text(content, source, encoding).split("\n", MAX_ROWS)
+        lines = decode_text(content, source).split("\n", MAX_ROWS)
         header = find_header(lines, source, expect)
     del content
     _check_size(source, len(lines), header)
     return source, lines[: header.row], header, mended_rows(lines, header, source, skip_broken)
 
 
-def _head_of_long_file(content: bytes, source: str, encoding: str | None) -> list[str]:
+def _head_of_long_file(content: bytes, source: str) -> list[str]:
     """Return the first lines of a long file, if its bytes can be split into lines as they are."""
     if len(content) <= _HEAD_BYTES or b"\0" in content[:_HEAD_BYTES]:
         return []
     head = content[: content.rfind(b"\n", 0, _HEAD_BYTES) + 1]
-    lines = decode_text(head, source, encoding).split("\n")[:-1]
+    lines = decode_text(head, source).split("\n")[:-1]
     return lines if len(lines) == head.count(b"\n") else []
 
 

@@ -2,7 +2,11 @@
 
 import codecs
 import gzip
+import logging
+import re
 import zlib
+from contextlib import suppress
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
@@ -21,23 +25,26 @@ _GZIP_MAGIC = b"\x1f\x8b"
 _PROBE_BYTES = 4096
 _CHUNK_BYTES = 1 << 24
 _DOS_END_OF_FILE = "\x1a"
+# Western text has no three accented letters in a row, nor the pairs that UTF-8 makes of one.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3,20}|[\xc2\xc3][\x80-\xbf]")
+_BYTES_JUDGED = 200_000
 
 
-def read_text(path: str | PathLike[str], encoding: str | None = None) -> str:
+def read_text(path: str | PathLike[str], most_bytes: int | None = None) -> str:
     """Return a file's text, unpacked if it is gzipped, with every line end as a line feed.
 
-    Without `encoding`, the file is UTF-8, UTF-16 or UTF-32, or failing those Windows-1252.
+    The file is UTF-8, UTF-16 or UTF-32, or failing those Windows-1252.
     """
-    return decode_text(read_bytes(path), str(path), encoding)
+    return decode_text(read_bytes(path, most_bytes), str(path))
 
 
-def read_bytes(path: str | PathLike[str]) -> bytes:
-    """Return a file's content, unpacked if it is gzipped."""
+def read_bytes(path: str | PathLike[str], most_bytes: int | None = None) -> bytes:
+    """Return a file's content, unpacked if it is gzipped. `most_bytes` sets a lower limit."""
     file = Path(path)
     try:
         if file.is_dir():
             raise InputError(f"{path} is a folder. Give a file.")
-        _check_size(file.stat().st_size, path)
+        _check_size(file.stat().st_size, path, most_bytes)
         with file.open("rb") as stream:
             if not stream.peek(2).startswith(_GZIP_MAGIC):
                 return stream.read()
@@ -45,7 +52,7 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
             with gzip.open(stream) as unpacked:
                 while chunk := unpacked.read(_CHUNK_BYTES):
                     chunks.append(chunk)
-                    _check_size(sum(map(len, chunks)), path)
+                    _check_size(sum(map(len, chunks)), path, most_bytes)
             return b"".join(chunks)
     except FileNotFoundError:
         raise InputError(f"{path}: no such file.") from None
@@ -55,13 +62,11 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
         raise InputError(f"{path} cannot be read: {error.strerror or error}.") from None
 
 
-def decode_text(content: bytes, source: str, encoding: str | None = None) -> str:
+def decode_text(content: bytes, source: str) -> str:
     """Return `content` as text with line feeds. `source` names it in messages."""
-    encoding = encoding or _wide_encoding(content)
+    encoding = _wide_encoding(content)
     try:
-        text = content.decode(encoding) if encoding else _decode_narrow(content)
-    except LookupError:
-        raise InputError(f"{source}: {encoding!r} is not a known text encoding.") from None
+        text = content.decode(encoding) if encoding else _decode_narrow(content, source)
     except UnicodeError as error:
         raise InputError(
             f"{source} is not valid {encoding} text ({error}). Save it as UTF-8."
@@ -78,11 +83,11 @@ def decode_text(content: bytes, source: str, encoding: str | None = None) -> str
     return text
 
 
-def _check_size(size: int, path: str | PathLike[str]) -> None:
-    if size > MAX_FILE_BYTES:
+def _check_size(size: int, path: str | PathLike[str], most_bytes: int | None) -> None:
+    if size > (most := most_bytes or MAX_FILE_BYTES):
+        fix = "Is it the right file?" if most_bytes else "Split it, or leave out columns."
         raise InputError(
-            f"{path} holds more than {MAX_FILE_BYTES / 1e6:,.0f} MB, the most that is read. "
-            "Split it, or leave out columns."
+            f"{path} holds more than {most / 1e6:,.0f} MB, the most that is read. {fix}"
         )
 
 
@@ -98,11 +103,22 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _decode_narrow(content: bytes) -> str:
+def _decode_narrow(content: bytes, source: str) -> str:
     content = content.removeprefix(codecs.BOM_UTF8)
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    with suppress(UnicodeDecodeError):
+        return content.decode("utf-8")
+    if odd := _NOT_WESTERN.search(content, 0, _BYTES_JUDGED):
+        _warn_of_code_page(source, odd[0].decode("cp1252", errors="replace"))
+    with suppress(UnicodeDecodeError):
+        return content.decode("cp1252")
     return content.decode("latin-1")
+
+
+@lru_cache  # Some files are decoded twice, and one warning will do.
+def _warn_of_code_page(source: str, letters: str) -> None:
+    logging.getLogger(__name__).warning(
+        "Warning: %s is not UTF-8, so it was read as Windows-1252, which gives %r. Its numbers "
+        "are not affected. If its names are garbled, save it as UTF-8.",
+        source,
+        letters,
+    )

@@ -10,11 +10,11 @@ from surrogate.climate.iec import STANDARD_AIR_DENSITY
 from surrogate.climate.thrust import ThrustCurve
 from surrogate.errors import InputError
 from surrogate.io.cells import fold, parse_number
-from surrogate.io.layout import first_column
 from surrogate.io.tables import read_table
 from surrogate.io.text import read_text
+from surrogate.io.units import conversion
 
-MAX_WTG_CHARACTERS = 20_000_000
+MAX_WTG_BYTES = 20_000_000
 _BUNDLED = Path(__file__).parents[1] / "data" / "thrust"
 _SPEED = ("wind_speed", "speed", "ws", "wind", "v", "u")
 _COEFFICIENT = ("thrust_coefficient", "ct", "thrust coeff", "thrust")
@@ -39,29 +39,25 @@ def read_thrust(
     if Path(path).suffix.lower() == ".wtg":
         return _read_wtg(path, air_density)
     table = read_table(path, expect=(*_SPEED, *_COEFFICIENT))
-    speed, coefficient = first_column(table, _SPEED), first_column(table, _COEFFICIENT)
+    speed, coefficient = table.first(_SPEED), table.first(_COEFFICIENT)
     if speed is None or coefficient is None:
         raise InputError(
             f"{table.source} needs the columns wind_speed and ct. "
             f"It has: {', '.join(list(table.headings)[:12])}."
         )
-    if fold(unit := table.units.get(speed, "m/s")) not in ("m/s", "mps", "ms-1", "ms^-1"):
-        raise InputError(f"{table.source}, column {speed!r}: give m/s, not {unit}.")
-    if (unit := table.units.get(coefficient, "-")) not in ("-", "1", "%"):
+    if conversion(unit := table.units.get(coefficient, ""), "-") is None:
         raise InputError(
             f"{table.source}, column {coefficient!r}: give the thrust coefficient, not {unit}."
         )
-    speeds, values = table.numbers(speed), table.numbers(coefficient) / (100 if unit == "%" else 1)
+    speeds, values = table.numbers(speed, unit="m/s"), table.numbers(coefficient, unit="-")
     order = np.argsort(speeds)
     return ThrustCurve(table.source, speeds[order], values[order])
 
 
 def _read_wtg(path: str | PathLike[str], air_density: float) -> ThrustCurve:
-    text = read_text(path).strip()
-    if len(text) > MAX_WTG_CHARACTERS or "<!DOCTYPE" in text:
-        raise InputError(
-            f"{path} has a DOCTYPE or over {MAX_WTG_CHARACTERS:,} characters: it is no .wtg file."
-        )
+    text = read_text(path, MAX_WTG_BYTES).strip()
+    if "<!DOCTYPE" in text:
+        raise InputError(f"{path} has a DOCTYPE: it is no .wtg file.")
     try:
         tables = ElementTree.fromstring(text).findall(".//{*}PerformanceTable")
     except ElementTree.ParseError as error:

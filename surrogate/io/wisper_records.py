@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from surrogate.errors import InputError
+from surrogate.io.cells import number_list
 from surrogate.io.tables import read_table
-from surrogate.loads.rainflow import Array
 from surrogate.loads.wisper.records import Record
 
 FORMAT_VERSION = 1
@@ -51,21 +51,13 @@ def read_records(paths: Sequence[Path]) -> tuple[list[Record], str]:
         if unit is None:
             unit = table.units.get(table.find("mean_load"), "")
         units = _UNITS | dict.fromkeys(_LOADS, unit)
-        columns = {name: table.numbers(name) * table.factor(name, units[name]) for name in units}
+        columns = {name: table.numbers(name, unit=units[name]) for name in units}
         to_unit = table.factor("mean_load", unit)
         texts = table.frame[[table.find(name) for name in ("run", "event", "points")]].fillna("")
         for row, (line, name, event, points) in enumerate(texts.itertuples()):
             values = {key: float(column[row]) for key, column in columns.items()}
-            loads = _points(points, f"{path}, line {line}") * to_unit
+            loads = number_list(points, f"{path}, line {line}") * to_unit
+            if not loads.size:
+                raise InputError(f"{path}, line {line}: 'points' is empty.")
             records.append(Record(name=name, event=event.casefold(), points=loads, **values))
     return records, unit or ""
-
-
-def _points(cell: str, place: str) -> Array:
-    try:
-        points = np.array(cell.split(), dtype=float)
-    except ValueError:
-        points = np.empty(0)
-    if not points.size or not np.isfinite(points).all():
-        raise InputError(f"{place}: 'points' must be numbers with spaces between them.")
-    return points

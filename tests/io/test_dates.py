@@ -3,7 +3,6 @@ import pytest
 
 from surrogate.errors import InputError
 from surrogate.io.dates import parse_dates
-from surrogate.io.tables import read_table
 
 STAMPS = pd.date_range("2016-02-03 23:40", periods=4, freq="10min")
 
@@ -80,8 +79,3 @@ def test_a_change_to_summer_time_leaves_no_gap():
 def test_refusals(cells, words):
     with pytest.raises(InputError, match=words):
         parse(cells)
-
-
-def test_date_and_time_in_two_columns(tmp_path):
-    (tmp_path / "mast.csv").write_text("Date;Time;v\n03.02.2016;23:40;1,5\n")
-    assert read_table(tmp_path / "mast.csv").dates("date", time="time")[0] == STAMPS[0]

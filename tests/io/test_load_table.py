@@ -94,3 +94,11 @@ def test_bad_tables_are_refused(stored, name, old, new, message):
 def test_the_shared_table_opens_with_its_peaks_and_ranges(shared):
     table = read_load_table(shared / "nrel5mw/loads.csv")
     assert (len(table.runs), len(table.peaks), len(table.ranges)) == (208, 208 * 12, 208 * 5)
+
+
+def test_usual_inputs_get_their_usual_names_and_units(tmp_path):
+    (tmp_path / "x.csv").write_text("Run,Wind Speed [km/h],TI [%],Shear\na,36,14,0.2\n")
+    table = read_load_table(tmp_path / "x.csv")
+    assert table.units == {"wind_speed": "m/s", "ti": "-"}
+    assert list(table.runs) == ["run", "wind_speed", "ti", "shear"]
+    assert table.runs.iloc[0, 1:].tolist() == pytest.approx([10, 0.14, 0.2])

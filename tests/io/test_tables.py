@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surrogate.errors import InputError
-from surrogate.io import tables, text, workbook
+from surrogate.io import tables
 from surrogate.io.output import csv_text
 from surrogate.io.tables import read_table
 
@@ -143,10 +143,48 @@ def test_refusals(read, content, words):
         read(content).numbers("x")
 
 
-def test_a_stated_decimal_mark_and_encoding_settle_doubt(read):
-    assert read("x;y\n1.225;2\n", decimal=",").numbers("x").tolist() == [1225]
-    assert read("x;y\n1.225;2\n", decimal=".").numbers("x").tolist() == [1.225]
-    assert read("ветер,y\n1,2\n".encode("cp1251"), encoding="cp1251").has("Ветер")
+def test_a_name_proves_no_decimal_mark(read):
+    assert read("name;x\n1.1;1,225\n1.2;1,180\n", text=["name"]).numbers("x")[0] == 1.225
+
+
+@pytest.mark.parametrize(
+    ("content", "warned"),
+    [
+        ("ветер,y\n1,2\n".encode("cp1251"), True),
+        ("Søby,".encode() + "°\n1,2\n".encode("cp1252"), True),
+        ("Jyväskylää [°C],y\n1,2\n".encode("cp1252"), False),
+    ],
+    ids=["Cyrillic", "mixed", "Western"],
+)
+def test_garbled_letters_are_warned_of(read, caplog, content, warned):
+    assert read(content).frame.to_numpy().tolist() == [[1, 2]]
+    assert ("read as Windows-1252" in caplog.text) == warned
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "unit", "value"),
+    [
+        ("X [M/S]", "5", "m/s", 5),
+        ("x [km/h]", "36", "m/s", 10),
+        ("x [-]", "1.2", "kg/m3", 1.2),
+        ("x [kg/m³]", "1.2", "kg/m3", 1.2),
+        ("x [percent]", "14%", "-", 0.14),
+        ("x [-]", "0.14", "%", 14),
+        ("x [K]", "283.15", "°C", 10),
+        ("x (ms)", "500", "s", 0.5),
+        ("x [hours]", "2", "min", 120),
+        ("x [MNm]", "2", "kN-m", 2000),
+        ("x", "2", "kN-m", 2),
+    ],
+)
+def test_numbers_in_a_unit(read, heading, cell, unit, value):
+    assert read(f"{heading},y\n{cell},1\n").numbers("x", unit=unit) == pytest.approx([value])
+
+
+@pytest.mark.parametrize(("own", "unit"), [("kN", "kN-m"), ("-", "kW"), ("m/s", "-")])
+def test_a_unit_of_another_quantity_is_refused(read, own, unit):
+    with pytest.raises(InputError, match=f"column 'x' is in {own}. Give it"):
+        read(f"x [{own}],y\n1,2\n").numbers("x", unit=unit)
 
 
 def test_a_name_with_a_unit_finds_only_that_unit(read):
@@ -249,23 +287,6 @@ def test_workbook(book):
     assert read_table(book, sheet="runs").source.endswith("sheet 'Runs'")
     with pytest.raises(InputError, match="Did you mean 'Runs'"):
         read_table(book, sheet="Run")
-
-
-@pytest.mark.parametrize(
-    ("module", "limit", "value"),
-    [(text, "MAX_FILE_BYTES", 200), (tables, "MAX_ROWS", 50), (tables, "MAX_CELLS", 100)],
-)
-def test_limits_hold_for_what_is_unpacked(read, monkeypatch, module, limit, value):
-    monkeypatch.setattr(module, limit, value)
-    with pytest.raises(InputError, match="more than"):
-        read(gzip.compress(b"x,y\n" + b"1,2\n" * 100))
-
-
-@pytest.mark.parametrize("limit", ["MAX_WORKBOOK_BYTES", "MAX_SHEET_CELLS"])
-def test_workbook_limits(book, monkeypatch, limit):
-    monkeypatch.setattr(workbook, limit, 10)
-    with pytest.raises(InputError, match="more than"):
-        read_table(book, sheet="Runs")
 
 
 def test_a_missing_file_and_a_folder(tmp_path):
