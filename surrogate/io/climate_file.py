@@ -10,12 +10,13 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from surrogate.climate.site import SamplingUncertainty, SiteClimate, SpeedHistogram
 from surrogate.errors import InputError
+from surrogate.io.json_syntax import parse_json
 from surrogate.io.output import plain, write_atomic
 from surrogate.io.text import read_text
 
 FORMAT = "wind-surrogate site climate"
 VERSION = 1
-MAX_CHARACTERS = 20_000_000
+MAX_BYTES = 20_000_000
 _DIGITS = 6
 
 _Row = list[float]
@@ -84,17 +85,11 @@ def _text(value: Any, indent: str = "") -> str:
 
 def read_climate(path: str | Path) -> SiteClimate:
     """Read a file of `write_climate` or `surrogate climate --out`."""
-    text = read_text(path)
-    if len(text) > MAX_CHARACTERS:
-        raise InputError(f"{path} has more than {MAX_CHARACTERS:,} characters: not a climate file.")
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}.") from None
+    content = parse_json(read_text(path, MAX_BYTES), str(path))
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{path} is not a climate file. 'surrogate climate --out' writes one.")
     del content["format"]
-    if str(version := content.pop("version", None)) != str(VERSION):
+    if (version := content.pop("version", None)) not in (VERSION, str(VERSION)):
         raise InputError(
             f"{path} is a climate file of version {version}, and this release reads version "
             f"{VERSION}. Upgrade wind-surrogate."

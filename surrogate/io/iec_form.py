@@ -1,6 +1,5 @@
 """The IEC 61400-15-1 site suitability form, as JSON or workbook: a climate for each turbine."""
 
-import json
 import math
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -16,6 +15,7 @@ from surrogate.climate.site import Array, SiteClimate
 from surrogate.errors import InputError
 from surrogate.io.cells import fold, parse_number
 from surrogate.io.iec_form_workbook import SUMMARY, form_from_workbook, is_form_workbook
+from surrogate.io.json_syntax import parse_json
 from surrogate.io.layout import unlabelled_to_metres
 from surrogate.io.text import decode_text, read_bytes
 from surrogate.io.workbook import is_workbook
@@ -80,26 +80,10 @@ def read_form(path: str | PathLike[str]) -> SiteForm:
 
 
 def _content(path: str | PathLike[str]) -> Any:
-    content = read_bytes(path)
-    if len(content) > MAX_FORM_BYTES:
-        raise InputError(
-            f"{path} is larger than {MAX_FORM_BYTES // 10**6} MB, the most for a form."
-        )
+    content, source = read_bytes(path, MAX_FORM_BYTES), str(path)
     if is_workbook(content):
-        return form_from_workbook(content, str(path))
-
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        table: dict[str, Any] = {}
-        for key, value in pairs:
-            if key.strip() in table:
-                raise InputError(f"{path}: the key {key!r} stands twice in one object.")
-            table[key.strip()] = value
-        return table
-
-    try:
-        return json.loads(decode_text(content, str(path)), object_pairs_hook=without_repeats)
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid JSON: {error}.") from None
+        return form_from_workbook(content, source)
+    return parse_json(decode_text(content, source), source)
 
 
 def _folded(table: Any, place: str) -> dict[str, Any]:

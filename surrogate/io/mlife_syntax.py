@@ -169,10 +169,8 @@ def local_path(name: str, folder: Path) -> Path:
 
 
 def _read_lines(path: Path) -> list[Line]:
-    if path.is_file() and path.stat().st_size > MAX_SETTINGS_BYTES:
-        raise InputError(f"{path}: a settings file may hold {MAX_SETTINGS_BYTES:,} bytes at most.")
     return [
         Line(f"{path}, line {number}", text.strip())
-        for number, text in enumerate(read_text(path).split("\n"), start=1)
+        for number, text in enumerate(read_text(path, MAX_SETTINGS_BYTES).split("\n"), start=1)
         if text.strip()
     ]

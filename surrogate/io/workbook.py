@@ -64,18 +64,24 @@ def _choose(pages: list[Any], sheet: str | None, source: str) -> list[Any]:
 
 def _lines(page: Any, source: str) -> list[str]:
     page.reset_dimensions()  # some writers state a wrong size, which would cut the table short
-    rows, cells = [], 0
+    rows: list[list[str]] = []
+    cells = width = height = 0
     with warnings.catch_warnings(action="ignore"):
         for row in page.iter_rows():
+            texts = [_text(cell) for cell in row]
+            while texts and not texts[-1]:  # cells that only have a format
+                texts.pop()
+            rows.append(texts)
             cells += len(row) + 1
-            if cells > MAX_SHEET_CELLS:
+            if texts:
+                width, height = max(width, len(texts)), len(rows)
+            # Each row is filled up to the widest, so one stray cell far to the right counts too.
+            if max(cells, width * height) > MAX_SHEET_CELLS:
                 raise InputError(
                     f"{source}: sheet {page.title!r} has more than {MAX_SHEET_CELLS:,} cells, "
-                    "the most that are read. Save it as CSV."
+                    "the most that are read. Delete stray cells, or save it as CSV."
                 )
-            rows.append([_text(cell) for cell in row])
-    width = max(map(len, rows), default=0)
-    return ["\t".join(row + [""] * (width - len(row))) for row in rows]
+    return ["\t".join(row + [""] * (width - len(row))) for row in rows[:height]]
 
 
 def _text(cell: Any) -> str:

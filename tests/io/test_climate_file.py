@@ -63,3 +63,14 @@ def test_version_1_opens(tmp_path):
 def test_a_damaged_or_newer_file_is_refused(tmp_path, change, message):
     with pytest.raises(InputError, match=f"climate.json.*{message}"):
         read_climate(stored(tmp_path, VERSION_1 | change))
+
+
+def test_a_version_written_with_a_point_is_the_same_version(tmp_path):
+    assert read_climate(stored(tmp_path, VERSION_1 | {"version": 1.0})).name == "old"
+
+
+def test_a_repeated_key_is_refused(tmp_path):
+    path = stored(tmp_path, VERSION_1)
+    path.write_text(path.read_text().replace("{", '{"weibull_scale": [8, 8], ', 1))
+    with pytest.raises(InputError, match="'weibull_scale' stands twice"):
+        read_climate(path)
