@@ -23,6 +23,11 @@ _REVERSALS_SHOWN = 300
 _ENVELOPE_POINTS = 400
 
 
+def event_words(event: str) -> str:
+    """Return the name of a transient as a reader would write it."""
+    return event.replace("cut_", "cut-").replace("_", " ")
+
+
 def answer(reduced: Matrix, loads: pd.DataFrame, reduction: float, notes: Sequence[str]) -> Section:
     """Return the size and the severity of the sequence, with what limits them."""
     cycles = reduced.cycles
@@ -58,7 +63,7 @@ def published(
         ),
         Text(
             "NEW WISPER is the mean of eight measured turbines, two of them stall-controlled, each "
-            "in a band of its own site's turbulence: 8 to 12 % on average, where the report states "
+            "in a band of its own site's turbulence: 8 to 12 % on average, where its report states "
             "it. The normalisation does not take turbulence out, so records in rougher wind (see "
             "the capture matrix below) give more cycles of middle size, which count most at low m. "
             "Its few largest cycles come from over 2,600 hours of records that include starts and "
@@ -66,28 +71,34 @@ def published(
         ),
     ]
     table = check.table_3.assign(difference=check.table_3["ours"] / check.table_3["report"] - 1)
-    table.columns = pd.Index(["m", "Report [strain]", "Ours [strain]", "Relative difference"])
+    table.columns = pd.Index(["m", "Published [strain]", "Ours [strain]", "Relative difference"])
     formats = dict.fromkeys(table.columns[1:3], ".5e") | {"Relative difference": ".0e"}
     reproduction: list[Block] = [
         Notice(
-            f"Annex III: our reduction takes the report's {check.annual_cycles:,} annual cycles to "
-            f"{check.reduced_cycles:,}. It prints {check.printed_cycles:,}, and "
-            f"{check.differing_bins} of the {LEVELS} bins differ.",
+            f"Our reduction takes the {check.annual_cycles:,} annual cycles in Annex III of the "
+            f"NEW WISPER report to {check.reduced_cycles:,}. The annex prints "
+            f"{check.printed_cycles:,}, and {check.differing_bins or 'none'} of the {LEVELS} bins "
+            "differ.",
             "bad" if check.differing_bins else "good",
         ),
-        Table(table, "Table 3: equivalent strain range of 5,256,000 cycles.", formats),
+        Table(table, "Its Table 3: equivalent strain range of 5,256,000 cycles.", formats),
     ]
     return [
         Section("Beside NEW WISPER", comparison),
-        Section("The report's own figures, reproduced", reproduction),
+        Section("NEW WISPER's published figures, reproduced", reproduction),
     ]
 
 
 def turbine(name: str, unit: str, selection: Selection, spectrum: AnnualSpectrum) -> Section:
     """Return what was selected for a turbine, how it was normalised, and its events."""
     low, high = selection.ti_band
+    covered = sum(not speed.substitution for speed in selection.bins)
     figures = [
-        ("Turbulence band", f"{100 * low:.0f} to {100 * high:.0f} %", "the widest coverage"),
+        (
+            "Turbulence band",
+            f"{100 * low:.0f} to {100 * high:.0f} %",
+            f"covers {covered} of {len(selection.bins)} wind speeds",
+        ),
         (
             "Normalising load",
             f"{format_number(spectrum.normalising_load)} {unit}",
@@ -111,11 +122,11 @@ def turbine(name: str, unit: str, selection: Selection, spectrum: AnnualSpectrum
     capture.add_hrect(first, last, line={"color": DESIGN, "width": 2})
     substituted = pd.DataFrame(
         [(v, len(b.records), b.substitution) for v, b in zip(speeds, selection.bins, strict=True)],
-        columns=["Wind speed [m/s]", "Records", "Substituted from"],
+        columns=["Wind speed [m/s]", "Records", "Substitute"],
     )
     events = pd.DataFrame(
         [
-            (event, count, event not in spectrum.unrecorded)
+            (event_words(event).capitalize(), count, event not in spectrum.unrecorded)
             for event, count in spectrum.events.items()
             if count
         ],
@@ -139,7 +150,7 @@ def steps(table: pd.DataFrame, annual: Matrix, reduced: Matrix) -> Section:
     blocks: list[Block] = [
         Table(shown, "Equivalent normalised range at 1 Hz after each step.", formats),
         Text(
-            "Step 5 follows the report: every ten minutes of production add a cycle between the "
+            "Step 5 is NEW WISPER's: every ten minutes of production add a cycle between the "
             "highest and the lowest load in all records of that wind speed. Step 3 has already "
             "counted each record's own largest range, so this errs on the severe side."
         ),
@@ -197,7 +208,7 @@ def damage(material: str, diagram: ConstantLifeDiagram, table: pd.DataFrame) -> 
     shown.columns = pd.Index(
         ["Peak stress [MPa]", "Spectrum", "Goodman [-]", "Piecewise linear [-]", "Ratio"]
     )
-    formats = dict.fromkeys(shown.columns[2:4], ".2e") | {"Ratio": ".2f"}
+    formats = dict.fromkeys(shown.columns[2:4], "#.3g") | {"Ratio": ".2f"}
     blocks: list[Block] = [
         Text(
             f"Miner's sum over the time of one sequence, for {material}, with the largest load of "

@@ -23,7 +23,7 @@ KINDS = {
     "turbine_comparison": "turbine_comparison",
     "stability": "stability.steps",
     "upscaling": "upscaling",
-    "new_wisper": "new_wisper",
+    "new_wisper": "new_wisper.steps",
 }
 _MOST_BYTES = 1_000_000
 _LIBRARIES = ("wind-surrogate", "numpy", "scipy", "pandas", "scikit-learn", "SALib", "openturns")
@@ -63,6 +63,11 @@ def find_study(name_or_path: str | Path) -> Path:
             f"of a study. {suggest(str(name_or_path), named)}"
         )
     return named[str(name_or_path)]
+
+
+def study_name(path: Path) -> str:
+    """Return the name of a study file: that of its folder, if the file is a study.toml."""
+    return path.resolve().parent.name if path.name == "study.toml" else path.stem
 
 
 def read_study(path: Path) -> dict[str, Any]:
@@ -118,5 +123,4 @@ def run_content(content: Mapping[str, Any], folder: Path, name: str, source: str
 def run_study(name_or_path: str | Path) -> Study:
     """Run a study by its name, folder or file. Nothing is written: see `write_study`."""
     path = find_study(name_or_path)
-    name = path.resolve().parent.name if path.name == "study.toml" else path.stem
-    return run_content(read_study(path), path.parent, name, str(path))
+    return run_content(read_study(path), path.parent, study_name(path), str(path))

@@ -9,15 +9,15 @@ from surrogate.errors import InputError
 from surrogate.io.wisper_records import read_records
 from surrogate.loads.fatigue import damage_equivalent_load
 from surrogate.report.page import render_page
-from surrogate.study import new_wisper
+from surrogate.study.new_wisper import steps
 
 FOLDER = Path(__file__).parents[2] / "studies" / "new_wisper"
 STUDY = tomllib.loads((FOLDER / "study.toml").read_text(encoding="utf-8"))
 
 
 def run(**changes):
-    settings = new_wisper.Settings(**STUDY | {"synthesis": {"resamples": 20}} | changes)
-    return new_wisper.run(settings, FOLDER)
+    settings = steps.Settings(**STUDY | {"synthesis": {"resamples": 20}} | changes)
+    return steps.run(settings, FOLDER)
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,8 @@ def test_the_sequence_itself_has_the_reported_equivalent_load(part):
 def test_the_report_says_what_is_synthetic_or_missing(part):
     page = render_page("", part.sections)
     assert "wind is synthetic" in page
-    assert "emergency_stop: these events are counted, but add no cycles" in page
+    assert "add no cycles: start at cut-in, stop at cut-in," in page
+    assert "covers 6 of 11 wind speeds" in page
 
 
 def test_two_turbines_that_differ_only_in_load_units_average_to_either(tmp_path):

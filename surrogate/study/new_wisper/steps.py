@@ -1,118 +1,34 @@
-"""A study that turns turbines' records into a load spectrum and a test sequence."""
+"""The parts of a NEW WISPER study, in the order of its report."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
-from typing import Annotated
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, NonNegativeFloat, PositiveFloat
 
-from surrogate.errors import InputError
 from surrogate.io.tables import read_table
-from surrogate.io.wisper_records import read_records
-from surrogate.loads.fatigue import equivalent_loads
-from surrogate.loads.rainflow import Array
 from surrogate.loads.wisper import published
-from surrogate.loads.wisper.annual import (
-    YEAR,
-    AnnualSpectrum,
-    Reference,
-    annual_spectrum,
-    resampled,
-)
-from surrogate.loads.wisper.capture import Selection, SpeedBin, select_records, speed_edges
 from surrogate.loads.wisper.constant_life import ConstantLifeDiagram, FatigueLine
-from surrogate.loads.wisper.matrix import Matrix, Scale, average, count_levels, omit, reduce_matrix
-from surrogate.loads.wisper.records import PRODUCTION
+from surrogate.loads.wisper.matrix import Matrix, average, count_levels, omit
 from surrogate.loads.wisper.sequence import build_sequence
-from surrogate.loads.wisper.year import checked_wind, synthetic_year
 from surrogate.report import wisper as report
+from surrogate.study.new_wisper.settings import Material, Settings, Synthesis
+from surrogate.study.new_wisper.spectra import (
+    TurbineYear,
+    at_one_hertz,
+    loads_with_intervals,
+    omitted_and_reduced,
+    read_turbines,
+)
 from surrogate.study.result import Part, joined
-from surrogate.study.settings import Strict, StudySettings
-
-_NINETY_PER_CENT = 1.645  # standard deviations
-
-
-class Turbine(Strict):
-    name: str
-    records: list[str] = Field(min_length=1)
-    rated_power: PositiveFloat
-    cut_in: NonNegativeFloat
-    cut_out: PositiveFloat
-    bin_width: PositiveFloat = 1.0
-    events: dict[str, NonNegativeFloat] = Field(default_factory=dict)
-
-
-class Wind(Strict):
-    weibull_scale: PositiveFloat = Reference.weibull_scale
-    weibull_shape: float = Field(default=Reference.weibull_shape, ge=0.5, le=10)
-    file: str | None = None
-    column: str = "wind_speed"
-    memory: float = Field(default=20.0, gt=0, le=1000)
-    seed: int = Field(default=0, ge=0)
-
-
-class Synthesis(Strict):
-    rotor_speed: PositiveFloat = Reference.rotor_speed
-    scale: tuple[float, float] = (Scale.low, Scale.high)
-    omission: int = Field(default=12, ge=0, le=62)
-    reduction: PositiveFloat = 6.0
-    shuffle: bool = True
-    seed: int = Field(default=0, ge=0)
-    resamples: int = Field(default=100, ge=20, le=5000)
-
-
-class Line(Strict):
-    r: float
-    amplitude: PositiveFloat
-    m: PositiveFloat
-
-
-class Material(Strict):
-    name: str = "the given material"
-    tensile_strength: PositiveFloat
-    compressive_strength: PositiveFloat
-    lines: list[Line] = Field(min_length=1)
-    peak_stresses: list[PositiveFloat] = Field(min_length=1, max_length=20)
-
-
-class Settings(StudySettings):
-    turbine: list[Turbine] = Field(min_length=1, max_length=100)
-    wind: Wind = Wind()
-    synthesis: Synthesis = Synthesis()
-    exponents: list[Annotated[float, Field(ge=1, le=50)]] = Field(
-        default=[3.0, 4.0, 6.0, 8.0, 10.0, 12.0], min_length=1, max_length=20
-    )
-    material: Material | None = None
-    published: str | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class _Turbine:
-    name: str
-    unit: str
-    selection: Selection
-    spectrum: AnnualSpectrum
-    spectrum_of: Callable[[Sequence[SpeedBin]], AnnualSpectrum]
 
 
 def run(settings: Settings, folder: Path) -> Part:
     """Run the eight steps, and compare the result with the published spectrum."""
-    if len({turbine.name for turbine in settings.turbine}) < len(settings.turbine):
-        raise InputError("Two turbines have one name. Give each its own.")
-    options, climate = settings.synthesis, settings.wind
-    reference = Reference(
-        climate.weibull_scale, climate.weibull_shape, options.rotor_speed, Scale(*options.scale)
-    )
-    wind = _year_of_wind(climate, folder)
-    turbines = [_turbine(turbine, folder, wind, reference) for turbine in settings.turbine]
+    options, turbines = settings.synthesis, read_turbines(settings, folder)
     annual = average([turbine.spectrum.total for turbine in turbines])
-    reduced = _reduced(annual, options)
+    reduced = omitted_and_reduced(annual, options)
     sequence = _sequence(reduced, options)
-    loads = _equivalent_loads(settings, turbines, reduced)
+    loads = loads_with_intervals(settings, turbines, reduced)
     parts = [
         _answer(settings, turbines, reduced, loads),
         _published(folder / settings.published, settings, reduced, loads)
@@ -127,74 +43,12 @@ def run(settings: Settings, folder: Path) -> Part:
     return joined(parts)
 
 
-def _year_of_wind(wind: Wind, folder: Path) -> Array:
-    if wind.file is None:
-        return synthetic_year(wind.weibull_scale, wind.weibull_shape, wind.memory, wind.seed)
-    table = read_table(folder / wind.file, expect=[wind.column])
-    speeds = table.numbers(wind.column, allow_missing=True) * table.factor(wind.column, "m/s")
-    try:
-        return checked_wind(speeds)
-    except InputError as error:
-        raise InputError(f"{table.source}: {error}") from None
-
-
-def _turbine(turbine: Turbine, folder: Path, wind: Array, reference: Reference) -> _Turbine:
-    records, unit = read_records([folder / name for name in turbine.records])
-    spectrum_of = partial(
-        annual_spectrum,
-        rated_power=turbine.rated_power,
-        wind=wind,
-        transients=[record for record in records if record.event != PRODUCTION],
-        events={name.casefold(): count for name, count in turbine.events.items()},
-        reference=reference,
-    )
-    try:
-        edges = speed_edges(turbine.cut_in, turbine.cut_out, turbine.bin_width)
-        selection = select_records([r for r in records if r.event == PRODUCTION], edges)
-        return _Turbine(turbine.name, unit, selection, spectrum_of(selection.bins), spectrum_of)
-    except InputError as error:
-        raise InputError(f"Turbine {turbine.name!r}: {error}") from None
-
-
-def _reduced(annual: Matrix, options: Synthesis) -> Matrix:
-    return reduce_matrix(omit(annual, options.omission), options.reduction)
-
-
-def _at_one_hertz(matrix: Matrix, settings: Settings, is_reduced: bool = False) -> list[float]:
-    seconds = YEAR / settings.synthesis.reduction if is_reduced else YEAR
-    return equivalent_loads(matrix.cycles, settings.exponents, seconds)
-
-
-def _equivalent_loads(
-    settings: Settings, turbines: list[_Turbine], reduced: Matrix
-) -> pd.DataFrame:
-    """Return the sequence's equivalent loads, with a bootstrap over the records of each bin."""
-    options = settings.synthesis
-    random = np.random.default_rng(options.seed)
-    draws: list[list[float]] = []
-    # A bin with one record shows no scatter, and would make the interval look narrow.
-    if all(len(speed.records) > 1 for turbine in turbines for speed in turbine.selection.bins):
-        for _ in range(options.resamples):
-            try:
-                spectra = [t.spectrum_of(resampled(t.selection.bins, random)) for t in turbines]
-            except InputError:  # a draw that leaves the scale: the interval is then unknown
-                draws = []
-                break
-            again = _reduced(average([spectrum.total for spectrum in spectra]), options)
-            draws.append(_at_one_hertz(again, settings, is_reduced=True))
-    load = np.array(_at_one_hertz(reduced, settings, is_reduced=True))
-    margin = _NINETY_PER_CENT * np.std(draws, axis=0, ddof=1) if draws else np.nan
-    return pd.DataFrame(
-        {"m": settings.exponents, "load": load, "p05": load - margin, "p95": load + margin}
-    )
-
-
 def _answer(
-    settings: Settings, turbines: list[_Turbine], reduced: Matrix, loads: pd.DataFrame
+    settings: Settings, turbines: list[TurbineYear], reduced: Matrix, loads: pd.DataFrame
 ) -> Part:
     warnings = [
-        f"{turbine.name} has no record of {', '.join(turbine.spectrum.unrecorded)}: these events "
-        "are counted, but add no cycles."
+        f"{turbine.name} has no record of these events, so they add no cycles: "
+        f"{', '.join(map(report.event_words, turbine.spectrum.unrecorded))}."
         for turbine in turbines
         if turbine.spectrum.unrecorded
     ]
@@ -241,7 +95,9 @@ def _published(path: Path, settings: Settings, reduced: Matrix, loads: pd.DataFr
     )
 
 
-def _steps(settings: Settings, turbines: list[_Turbine], annual: Matrix, reduced: Matrix) -> Part:
+def _steps(
+    settings: Settings, turbines: list[TurbineYear], annual: Matrix, reduced: Matrix
+) -> Part:
     stages = []
     for turbine in turbines:
         spectrum = turbine.spectrum
@@ -259,7 +115,7 @@ def _steps(settings: Settings, turbines: list[_Turbine], annual: Matrix, reduced
     columns = ["turbine", "step", "cycles", *(f"m = {m:g}" for m in settings.exponents)]
     steps = pd.DataFrame(
         [
-            (name, step, matrix.counts.sum(), *_at_one_hertz(matrix, settings, matrix is reduced))
+            (name, step, matrix.counts.sum(), *at_one_hertz(matrix, settings, matrix is reduced))
             for name, step, matrix in stages
         ],
         columns=columns,
@@ -313,7 +169,7 @@ def _sequence(reduced: Matrix, options: Synthesis) -> Part:
 
 def _damage(
     material: Material,
-    turbines: list[_Turbine],
+    turbines: list[TurbineYear],
     annual: Matrix,
     reduced: Matrix,
     options: Synthesis,
