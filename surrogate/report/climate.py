@@ -11,6 +11,7 @@ from surrogate.climate.records import FEWEST_RECORDS
 from surrogate.climate.turbulence_fit import EXTREMES, LOWEST_SPEED
 from surrogate.report import climate_figures as plots
 from surrogate.report.blocks import Block, Figure, KeyFigures, Notice, Section, Table, Text
+from surrogate.report.roses import wind_rose
 
 _HEADINGS = {
     "direction": "Sector [deg]",
@@ -18,8 +19,6 @@ _HEADINGS = {
     "weibull_shape": "Weibull shape",
     "ti15": "Mean TI at 15 m/s",
     "air_density": "Air density [kg/m³]",
-    "height": "Height [m]",
-    "usable_share": "Usable",
     "error_lognormal": "Error, lognormal",
     "error_weibull": "Error, Weibull",
 }
@@ -32,9 +31,8 @@ _FORMATS = {
     "ti15": ".3f",
     "shear": ".3f",
     "air_density": ".3f",
-    "usable_share": ".1%",
-    "error_lognormal": ".3f",
-    "error_weibull": ".3f",
+    "error_lognormal": ".1%",
+    "error_weibull": ".1%",
 }
 
 
@@ -91,7 +89,11 @@ def _climate(
     blocks.append(Figure(plots.speeds(analysis), "Wind speeds and their fit.", half=has_rose))
     if has_rose:
         blocks += [
-            Figure(plots.rose(analysis), "Where the wind comes from.", half=True),
+            Figure(
+                wind_rose(analysis.climate),
+                "Where the wind comes from, in the derived climate.",
+                half=True,
+            ),
             _table(
                 sectors,
                 f"By sector. A sector or bin with fewer than {FEWEST_RECORDS} records follows all "
@@ -131,7 +133,7 @@ def _quality(
             f"rests on {figures['records']:,} periods of "
             f"{analysis.series.step / 60:g} minutes{period}."
         ),
-        Text(" ".join(analysis.notes)),
+        *([Text(" ".join(analysis.notes))] if analysis.notes else []),
         Figure(plots.coverage(analysis), "The share of each day for which a sensor is usable."),
         _table(findings, "What is absent or was left out, and why. The longest come first.")
         if len(findings)
@@ -180,9 +182,10 @@ def _extremes(analysis: MastAnalysis, design: DesignClass | None) -> list[Block]
         blocks.append(
             Text(
                 "The contour joins the pairs of wind speed and turbulence that return once in 50 "
-                f"years. The site's extreme turbulence is the top of the "
+                f"years. The record's extreme turbulence is the top of the "
                 f"{plots.NAMES[analysis.contour]} contour over all directions. "
-                "A contour that many records exceed has too thin a tail."
+                "A contour that many records exceed has too thin a tail. Its tip takes all records "
+                "as independent, so it is no estimate of the 50-year wind."
             )
         )
     for study in analysis.turbulence:
@@ -193,7 +196,8 @@ def _extremes(analysis: MastAnalysis, design: DesignClass | None) -> list[Block]
             f"{above['weibull']:,} above the Weibull."
         )
         blocks.append(Figure(plots.contour(study, design), caption, half=True))
-    if storms := analysis.extreme_wind:
+    # Part of a year, or hourly means, give a fit that is no 50-year wind.
+    if (storms := analysis.extreme_wind) and analysis.climate.v50 is not None:
         caption = (
             f"The 50-year 10-minute wind is {storms.v50:.1f} m/s, with a standard error of "
             f"{storms.standard_error:.1f} m/s, from {len(storms.storms)} storms in "

@@ -9,7 +9,7 @@ from surrogate.climate.analysis import MastAnalysis
 from surrogate.climate.extreme_wind import RETURN_PERIOD, ExtremeWind
 from surrogate.climate.records import DAY, FEWEST_RECORDS, Floats, seconds, time_step
 from surrogate.climate.turbulence_fit import DISTRIBUTIONS, TurbulenceStudy
-from surrogate.report.plots import COLOURS, DESIGN, MUTED, SITE, label, new_figure, new_grid
+from surrogate.report.plots import COLOURS, DESIGN, MUTED, SITE, label, new_figure, new_panels
 
 NAMES = {"lognormal": "lognormal", "weibull": "Weibull"}
 _COLOURS = {"lognormal": SITE, "weibull": COLOURS[2]}
@@ -25,21 +25,6 @@ def speeds(analysis: MastAnalysis) -> Any:
     figure.add_bar(x=bins.speeds, y=measured, name="Measured", marker_color="#B9D3E6")
     fitted = iec.weibull_probability(bins.speeds - 0.5, bins.speeds + 0.5, *analysis.weibull)
     return figure.add_scatter(x=bins.speeds, y=100 * fitted, name="Weibull", line_color=SITE)
-
-
-def rose(analysis: MastAnalysis) -> Any:
-    bins, figure = analysis.bins, new_figure()
-    bands = {"below 7.5": (0, 8), "7.5 to 14.5": (8, 15), "above 14.5": (15, None)}
-    for (name, band), colour in zip(bands.items(), ("#B9D3E6", SITE, "#0B2F4A"), strict=True):
-        share = 100 * bins.probability[:, slice(*band)].sum(axis=1)
-        figure.add_barpolar(
-            r=share, theta=analysis.climate.directions, name=f"{name} m/s", marker_color=colour
-        )
-    compass = {"direction": "clockwise", "rotation": 90, "dtick": 30, "gridcolor": "#E6E9EC"}
-    radial = {"ticksuffix": " %", "gridcolor": "#E6E9EC", "nticks": 5, "showline": False}
-    return figure.update_layout(
-        polar={"angularaxis": compass, "radialaxis": radial}, legend={"y": 1.08}
-    )
 
 
 def coverage(analysis: MastAnalysis) -> Any:
@@ -103,9 +88,9 @@ def quantiles(study: TurbulenceStudy) -> Any:
     if study.by_speed:
         speed = min(study.by_speed, key=lambda speed: abs(speed - 15))
         panels[f"Sigma at {speed} m/s"] = study.by_speed[speed], "sigma [m/s]"
-    figure = new_grid([*panels, "Intensity, cumulative distribution"])
+    figure, places = new_panels([*panels, "Intensity, cumulative distribution"], 2)
     for index, (fit, quantity) in enumerate(panels.values()):
-        at, drawn = _panel(index), _thinned(len(fit.observed))
+        at, drawn = places[index], _thinned(len(fit.observed))
         ends = fit.observed[[0, -1]]
         figure.add_scatter(x=ends, y=ends, mode="lines", line_color=MUTED, showlegend=False, **at)
         for name in DISTRIBUTIONS:
@@ -121,7 +106,7 @@ def quantiles(study: TurbulenceStudy) -> Any:
             )
         figure.update_xaxes(title=f"Measured {quantity}", **at)
         figure.update_yaxes(title=f"Fitted {quantity}", **at)
-    at, fit = _panel(len(panels)), study.intensity
+    at, fit = places[-1], study.intensity
     drawn = _thinned(len(fit.observed))
     line = {"y": fit.probability[drawn], "mode": "lines", **at}
     figure.add_scatter(
@@ -131,10 +116,6 @@ def quantiles(study: TurbulenceStudy) -> Any:
         style = {"line_color": _COLOURS[name], "legendgroup": name, "showlegend": False}
         figure.add_scatter(x=fit.estimated[name][drawn], name=NAMES[name], **style, **line)
     return figure.update_xaxes(title="TI [-]", **at).update_yaxes(title="Probability [-]", **at)
-
-
-def _panel(index: int) -> dict[str, int]:
-    return {"row": index // 2 + 1, "col": index % 2 + 1}
 
 
 def _thinned(count: int) -> Any:
@@ -157,7 +138,7 @@ def contour(study: TurbulenceStudy, design: iec.DesignClass | None) -> Any:
         extreme = iec.extreme_turbulence(ends, design.i_ref, design.v_ave)
         title = label(f"ETM, {design.name}")
         figure.add_scatter(x=ends, y=extreme, name=title, line_color=DESIGN, mode="lines")
-    return figure
+    return figure.update_xaxes(range=[0, 1.04 * max(study.contour.wind_speed.max(), speed.max())])
 
 
 def _one_per_spot(speed: Floats, sigma: Floats) -> tuple[Floats, Floats]:

@@ -9,12 +9,9 @@ import pandas as pd
 from surrogate.assessment.spectrum import Spectrum
 from surrogate.climate.iec import FIFTY_YEAR_EXCEEDANCE
 from surrogate.loads.dlc11 import Extrapolation
-from surrogate.loads.extrapolation import (
-    ExtremeDistribution,
-    plausible_loads,
-)
+from surrogate.loads.extrapolation import ExtremeDistribution, plausible_loads
 from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
-from surrogate.report.plots import COLOURS, DESIGN, MUTED, SITE, label, new_figure, new_grid
+from surrogate.report.plots import COLOURS, DESIGN, MUTED, SITE, label, new_figure, new_panels
 
 _EXCEEDANCE_TITLE = "Exceedance in 10 minutes [-]"
 _LEAST_EXCEEDANCE = 1e-7
@@ -64,9 +61,8 @@ def extrapolation_sections(
             "interval covers the number of seeds, not the choice of distribution: the Gumbel "
             "column, from the 10-minute extremes alone, shows how much that choice matters. Ed. 4 "
             "takes (a) 1.35 times the largest mean 10-minute extreme (for blade root moments and "
-            "tip "
-            "deflection only), or (b) 1.2 times the largest 99th percentile. Simulated is the most "
-            "extreme load of any run. No partial safety factor is included."
+            "tip deflection only), or (b) 1.2 times the largest 99th percentile. Simulated is the "
+            "most extreme load of any run. No partial safety factor is included."
         ),
     ]
     sections = [Section("Characteristic loads", overview)]
@@ -90,23 +86,23 @@ def exceedance_grid(
     panels: Mapping[tuple[str, str], Mapping[str, ExtremeDistribution]],
 ) -> Any:
     """Return a panel per (title, unit), each with the site's curve and then the class's."""
-    figure = new_grid([title for title, _ in panels], columns=min(len(panels), 3))
+    figure, places = new_panels([title for title, _ in panels], 3)
     for index, ((_, unit), curves) in enumerate(panels.items()):
-        place = {"row": index // 3 + 1, "col": index % 3 + 1}
+        place = places[index]
         for (name, distribution), colour in zip(curves.items(), (SITE, DESIGN), strict=True):
             levels = _levels(distribution, 25)
             line = _line(name, colour, index == 0)
             figure.add_scatter(x=distribution.load_at(levels), y=levels, **line, **place)
-        figure.update_xaxes(title=label(f"Load [{unit}]"), **place)
+        figure.update_xaxes(title=label(f"10-minute extreme [{unit}]"), **place)
     _mark_fifty_years(figure)
     return figure.update_yaxes(title=_EXCEEDANCE_TITLE, col=1)
 
 
 def spectrum_grid(panels: Mapping[tuple[str, str], tuple[Mapping[str, Spectrum], float]]) -> Any:
     """Return a panel per (title, unit): the spectra of site and class, and the knee's range."""
-    figure = new_grid([title for title, _ in panels], columns=min(len(panels), 3))
+    figure, places = new_panels([title for title, _ in panels], 3)
     for index, ((_, unit), (spectra, knee)) in enumerate(panels.items()):
-        place = {"row": index // 3 + 1, "col": index % 3 + 1}
+        place = places[index]
         for (name, spectrum), colour in zip(spectra.items(), (SITE, DESIGN), strict=True):
             ranges = np.linspace(0, spectrum.ranges.max(), 80, endpoint=False)
             line = _line(name, colour, index == 0)
@@ -115,7 +111,11 @@ def spectrum_grid(panels: Mapping[tuple[str, str], tuple[Mapping[str, Spectrum],
             figure.add_hline(knee, line={"color": MUTED, "dash": "dot", "width": 1}, **place)
         figure.update_yaxes(title=label(f"Range [{unit}]"), rangemode="tozero", **place)
     return figure.update_xaxes(
-        title="Larger cycles in the life [-]", type="log", range=[3, 9.5], dtick=2, minexponent=0
+        title="Cycles of this range or more in the life [-]",
+        type="log",
+        range=[3, 9.5],
+        dtick=2,
+        minexponent=0,
     )
 
 

@@ -59,7 +59,8 @@ def surface_figure(
 
 def parity_figure(model: LoadModel, quadratic: LoadModel | None) -> Any:
     """Return cross-validated predictions against the simulated DELs."""
-    figure, panels = new_panels([response.label for response in model.loads.values()], 3, 270)
+    titles = [response.label for response in model.loads.values()]
+    figure, panels = new_panels(titles, 3, 270, horizontal_spacing=0.11)
     runs = _drawn_runs(model)
     for (load, response), panel in zip(model.loads.items(), panels, strict=True):
         simulated = response.validation.simulated

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
@@ -14,6 +15,10 @@ from plotly.offline import get_plotlyjs
 from surrogate.report.blocks import Section, Table
 
 _MOST_ROWS = 120
+#: A table of no more characters than this across, margins included, fits without breaking a cell.
+_PAGE_CHARACTERS = 132
+#: Numbers that come as text: lives, intervals and bounds.
+_FIGURES = re.compile(r"(?:[-+\d.,%()≥>– ]|to|over|undefined)+")
 
 
 def format_number(value: float) -> str:
@@ -35,6 +40,14 @@ def interval_text(low: float, high: float, form: Callable[[float], str] = "{:.3f
     if math.isnan(low) or math.isnan(high):
         return "undefined"
     return " to ".join(dict.fromkeys((form(low), form(high))))
+
+
+def position_text(values: pd.Series) -> str:
+    """Return the position, of those in the index, whose value is highest, unless all are alike."""
+    if values.isna().all():
+        return "–"
+    alike = len(values) > 1 and np.allclose(values, values.max(), rtol=1e-6, atol=0)
+    return "all alike" if alike else str(values.idxmax())
 
 
 def with_interval(
@@ -62,13 +75,25 @@ def _cell(value: Any, specification: str | None) -> str:
 def _layout(table: Table) -> dict[str, Any]:
     frame = table.frame
     formats = [table.formats.get(name) for name in frame.columns]
+    headings = [str(name) for name in frame.columns]
+    rows = [
+        [_cell(value, form) for value, form in zip(row, formats, strict=True)]
+        for row in frame.head(_MOST_ROWS).itertuples(index=False)
+    ]
+    columns = [[row[at] for row in rows] for at in range(len(headings))]
+    width = sum(
+        2 + max(map(len, [*cells, *heading.split(" ")]))
+        for heading, cells in zip(headings, columns, strict=True)
+    )
     return {
-        "headings": [str(name) for name in frame.columns],
-        "numeric": [dtype.kind in "iuf" for dtype in frame.dtypes],
-        "rows": [
-            [_cell(value, form) for value, form in zip(row, formats, strict=True)]
-            for row in frame.head(_MOST_ROWS).itertuples(index=False)
+        "headings": headings,
+        # The first column names its row, even where the name is a number.
+        "numeric": [
+            dtype.kind in "iuf" or (at > 0 and all(map(_FIGURES.fullmatch, columns[at])))
+            for at, dtype in enumerate(frame.dtypes)
         ],
+        "rows": rows,
+        "fits": width <= _PAGE_CHARACTERS,
         "left_out": max(len(frame) - _MOST_ROWS, 0),
     }
 

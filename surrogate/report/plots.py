@@ -10,6 +10,7 @@ from plotly.subplots import make_subplots
 # The Okabe-Ito colours, which stay apart for colour-blind readers and in print.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#B8A900")
 SITE, DESIGN, MUTED = COLOURS[0], COLOURS[1], "#8A939C"
+CLASS_LINE = {"color": DESIGN, "dash": "dash"}
 
 _AXIS = {
     "gridcolor": "#E6E9EC",
@@ -63,10 +64,10 @@ def new_grid(titles: Sequence[str], columns: int = 2, row_height: int = 290, **o
 
 
 def new_panels(
-    titles: Sequence[str], most_columns: int, row_height: int
+    titles: Sequence[str], most_columns: int, row_height: int = 290, **options: Any
 ) -> tuple[Any, list[dict[str, int]]]:
     """Return a grid, and the `row` and `col` arguments of each of its panels."""
     columns = min(most_columns, len(titles))
     places = (divmod(panel, columns) for panel in range(len(titles)))
     panels = [{"row": row + 1, "col": column + 1} for row, column in places]
-    return new_grid(titles, columns, row_height), panels
+    return new_grid(titles, columns, row_height, **options), panels

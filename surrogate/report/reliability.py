@@ -70,7 +70,9 @@ def _key_figures(findings: Findings) -> list[Block]:
 
 
 def _index_figure(findings: Findings, kind: str) -> Any:
-    figure = new_figure("Year in operation [a]", f"{kind.capitalize()} index [-]", height=430)
+    figure = new_figure(
+        "Time in operation [years]", f"{kind.capitalize()} reliability index [-]", height=430
+    )
     lowest = findings.target
     for number, (_, row) in enumerate(findings.fatigue.iterrows()):
         years = findings.rows_of("years", row)
@@ -113,7 +115,7 @@ def _source_figures(findings: Findings, row: pd.Series) -> list[Block]:
     name = f"{place_of(row)}, {row['limit_state']}"
     shares = findings.rows_of("importance", row).set_index("source")["importance"]
     shares = shares[shares > 0].sort_values(ascending=False)
-    figure = _bars(shares, "Importance factor [-]", SITE, ".0%")
+    figure = _bars(shares, "Importance factor [%]", SITE, ".0%")
     blocks: list[Block] = [Figure(figure, f"{name}: each source's share of the variance.", True)]
     if len(gains := findings.rows_of("gains", row)):
         figure = _bars(
@@ -127,7 +129,7 @@ def _source_figures(findings: Findings, row: pd.Series) -> list[Block]:
             "mean. The design stays as it is."
         )
         if gains["years_gained"].notna().any():
-            reach = findings.horizon - findings.life - row["life_extension"]
+            reach = findings.years_left(row)
             gained = [
                 f"{LABELS[gain.source]} {capped_years(gain.years_gained, reach)}"
                 for gain in gains.itertuples()
@@ -209,9 +211,10 @@ def _extreme_blocks(findings: Findings) -> list[Block]:
         "outside": "Outside the runs",
     }
     caption = (
-        "Extreme loads. Each load case is taken to size the component by itself. The index is that "
-        "of the first year, and does not fall with age. Gumbel marks a DLC 1.1 load from the "
-        "model's 10-minute extremes, whose ratio differs from that of a fit to the peaks."
+        "Extreme loads of each component at its worst position; others can be as bad. Each load "
+        "case is taken to size the component by itself. The index is that of the first year, and "
+        "does not fall with age. Gumbel marks a DLC 1.1 load from the model's 10-minute extremes, "
+        "whose ratio differs from that of a fit to the peaks."
     )
     return [_table(rows, headings, caption), *_source_figures(findings, findings.extremes.iloc[0])]
 
@@ -252,7 +255,7 @@ def _variable_table(findings: Findings) -> Table:
                     "Variable": LABELS[str(name)],
                     "Key": name,
                     "For": _holds_for(same, every),
-                    "In": first["used_for"].replace("both", "class and site"),
+                    "Class or site": first["used_for"],
                     "Distribution": first["distribution"],
                     "Mean": _span(same["mean"]),
                     "COV": ("std " if spread == "std" else "") + _span(same[spread]),
@@ -260,8 +263,9 @@ def _variable_table(findings: Findings) -> Table:
                 }
             )
     caption = (
-        "The random variables. † marks a default that is commonly quoted but was not confirmed "
-        "against IEC 61400-1, or that is assumed for want of a source. Set each by its key under "
+        "The random variables; the Weibull scale is in m/s, density in kg/m³ and inflow in "
+        "degrees. † marks a default that is commonly quoted but was not confirmed against "
+        "IEC 61400-1, or that is assumed for want of a source. Set each by its key under "
         "[reliability]; the climate's COVs are under [uncertainty]. The year's largest load comes "
         "from the load model."
     )

@@ -67,6 +67,10 @@ class Findings:
         frame, keys = self.tables[table], ["limit_state", "position", "load"]
         return frame[(frame[keys] == row[keys]).all(axis=1)] if len(frame) else frame
 
+    def years_left(self, row: pd.Series) -> float:
+        """Return the most that a summary row can gain within the years worked out."""
+        return float(self.horizon - self.life - row["life_extension"])
+
     @cached_property
     def answers(self) -> dict[str, Any]:
         """What fatigue allows. All are None unless every component has an index."""
@@ -152,13 +156,17 @@ class Findings:
             return []
         best = gains[gains["index_gain"] > gains["index_gain"].max() - _LEAST_GAIN]
         names = " or ".join(f'"{LABELS[source]}"' for source in best["source"])
+        most = self.years_left(row)
         sentence = (
-            f"For {place_of(row)}, halving the COV of {names} gains most: {_gain(best.iloc[0])}."
+            f"For {place_of(row)}, halving the COV of {names} gains most: "
+            f"{_gain(best.iloc[0], most)}."
         )
         climate = gains[gains["source"].isin(GROUPS)]
         if len(climate) and climate.index[0] not in best.index:
             first = climate.iloc[0]
-            sentence += f' In the climate it is "{LABELS[first["source"]]}": {_gain(first)}.'
+            sentence += (
+                f' Within the climate, "{LABELS[first["source"]]}" does: {_gain(first, most)}.'
+            )
         return [sentence]
 
     @cached_property
@@ -193,9 +201,11 @@ def count_of_years(count: float) -> str:
     return f"{count:g} year{'' if count == 1 else 's'}"
 
 
-def _gain(row: pd.Series) -> str:
-    years = f" and {count_of_years(row['years_gained'])}" if row["years_gained"] > 0 else ""
-    return f"{row['index_gain']:.2f} in the index{years}"
+def _gain(row: pd.Series, most_years: float) -> str:
+    gain, years = f"{row['index_gain']:.2f} in the index", row["years_gained"]
+    if not years > 0:
+        return gain
+    return f"{gain} and {'at least ' if years >= most_years else ''}{count_of_years(years)}"
 
 
 def capped_years(years: float, most: float) -> str:
@@ -210,8 +220,9 @@ def place_of(row: pd.Series) -> str:
 
 def _listed(rows: pd.DataFrame) -> str:
     lists = []
-    for limit_state, group in rows.groupby("limit_state"):
-        names = [place_of(row) for _, row in group.head(_MOST_NAMED).iterrows()]
-        more = f" and {len(group) - _MOST_NAMED} more" if len(group) > _MOST_NAMED else ""
-        lists.append(f"{limit_state} ({'; '.join(names)}{more})")
-    return ", ".join(lists)
+    for (limit_state, position), group in rows.groupby(["limit_state", "position"]):
+        names = list(group["component"])
+        named = f"{len(names)} components" if len(names) > _MOST_NAMED else "; ".join(names)
+        lists.append(f"{limit_state} at {position} ({named})")
+    more = f" and {len(lists) - _MOST_NAMED} more" if len(lists) > _MOST_NAMED else ""
+    return ", ".join(lists[:_MOST_NAMED]) + more

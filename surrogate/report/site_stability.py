@@ -1,26 +1,43 @@
 """The section of a site's report on its stability classes."""
 
+from collections.abc import Sequence
 from itertools import cycle
 
 import pandas as pd
 
-from surrogate.report.blocks import Block, Figure, Section, Table, Text
+from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
 from surrogate.report.page import with_interval
 from surrogate.report.plots import COLOURS, label, new_figure
 from surrogate.report.stability_classes import class_words
 
+_QUANTILE = (
+    "Each stability class takes its own 90 % turbulence. Where they differ much, their mean lies "
+    "below the 90 % value of the lumped climate, which is what a design class describes. Part of "
+    'the ratio below comes from that, and not from stability. With turbulence = "lognormal" '
+    "under [fatigue], both are integrated over their whole distribution."
+)
 
-def section(position: str, loads: pd.DataFrame, shares: pd.DataFrame) -> Section:
+
+def section(
+    position: str,
+    loads: pd.DataFrame,
+    shares: pd.DataFrame,
+    by_quantile: bool,
+    warnings: Sequence[str],
+) -> Section:
     """Return the loads beside those of the lumped climate, and each class's damage."""
     table = pd.DataFrame(
         {
             "Component": loads["component"],
             "Load index": loads["load_index"],
-            "Over lumped": with_interval(loads["over_lumped"], loads["p05"], loads["p95"], ".3f"),
-            "Damage outside the domain": loads["outside_share"],
+            "Lumped index": loads["load_index"] / loads["over_lumped"],
+            "Ratio to lumped": with_interval(
+                loads["over_lumped"], loads["p05"], loads["p95"], ".3f"
+            ),
+            "Damage from outside the runs": loads["outside_share"],
         }
     )
-    figure = new_figure("Stability class, with its shear", "Share [%]", 400)
+    figure = new_figure("Stability class, with its shear exponent [-]", "Share [%]", 400)
     names = [
         f"{label(class_words(name))}<br>{shear:.2f}"
         for name, shear in zip(shares["class"], shares["shear"], strict=True)
@@ -36,13 +53,18 @@ def section(position: str, loads: pd.DataFrame, shares: pd.DataFrame) -> Section
             f"At {position}, damage is summed over the stability classes, each with its own "
             "turbulence and shear. Lumped is the usual assessment of the same site: one "
             "distribution of turbulence and the mean shear at each wind speed. The load model "
-            "does not know a class's length scale or the curve of its profile."
+            "does not know a stability class's length scale or the curve of its profile."
         ),
+        *([Notice(_QUANTILE, "info")] if by_quantile else []),
+        *map(Notice, warnings),
         Table(
             table,
             "Intervals are 90 %, for the model's finite number of runs.",
-            {"Load index": ".3f", "Damage outside the domain": ".1%"},
+            {"Load index": ".3f", "Lumped index": ".3f", "Damage from outside the runs": ".1%"},
         ),
-        Figure(figure, "Each class's share of the time in production (bars) and of the damage."),
+        Figure(
+            figure,
+            "Each stability class's share of the time in production (bars) and of the damage.",
+        ),
     ]
     return Section("Stability classes of the site", blocks)

@@ -5,7 +5,16 @@ from typing import Any
 
 import pandas as pd
 
-from surrogate.report.plots import COLOURS, DESIGN, MUTED, SITE, label, new_figure, new_panels
+from surrogate.report.plots import (
+    CLASS_LINE,
+    COLOURS,
+    DESIGN,
+    MUTED,
+    SITE,
+    label,
+    new_figure,
+    new_panels,
+)
 
 SOURCE_LABELS = {
     "wind_speed": "Wind speed",
@@ -48,7 +57,7 @@ def load_index_figure(fatigue: pd.DataFrame) -> Any:
             },
             hovertemplate="%{x:.3f}<extra></extra>",
         )
-    figure.add_vline(1, line={"color": DESIGN, "dash": "dash"})
+    figure.add_vline(1, line=CLASS_LINE)
     return figure.update_layout(showlegend=False, margin_t=10)
 
 
@@ -99,12 +108,13 @@ def budget_figure(budgets: pd.DataFrame) -> Any:
 
 def sobol_figure(indices: pd.DataFrame) -> Any:
     """Return one load's Sobol indices with their intervals."""
-    figure = new_figure("", "Sobol index [-]", 340)
+    figure = new_figure("Sobol index [-]", height=340)
     for column, name in (("first", "Alone"), ("total", "With interactions")):
         figure.add_bar(
-            x=indices["source"].map(SOURCE_LABELS),
-            y=indices[column],
-            error_y={"array": indices[f"{column}_error"], "thickness": 1},
+            x=indices[column],
+            y=indices["source"].map(SOURCE_LABELS),
+            error_x={"array": indices[f"{column}_error"], "thickness": 1},
             name=name,
+            orientation="h",
         )
-    return figure
+    return figure.update_yaxes(autorange="reversed")

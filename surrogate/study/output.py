@@ -14,6 +14,7 @@ from surrogate.study.runner import Study
 
 RESULTS_VERSION = 1
 _MOST_ROWS_IN_WORKBOOK = 50_000
+_MOST_KEYS_INLINE = 2
 
 
 def write_study(study: Study, folder: str | Path) -> Path:
@@ -64,11 +65,22 @@ def _keys(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
             yield f"{prefix}{key} = {json.dumps(value, ensure_ascii=False)}"
 
 
+def _rows(name: str, table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Yield a table's keys, and then each of its larger tables in a row of its own."""
+    inner = {
+        key: value
+        for key, value in table.items()
+        if isinstance(value, Mapping) and (not name or len(list(_keys(value))) > _MOST_KEYS_INLINE)
+    }
+    if keys := "; ".join(_keys({key: value for key, value in table.items() if key not in inner})):
+        yield (f"[{name}]" if name else "Top level"), keys
+    for key, value in inner.items():
+        yield from _rows(f"{name}.{key}" if name else key, value)
+
+
 def _inputs(study: Study) -> Section:
-    tables = {key: value for key, value in study.settings.items() if isinstance(value, Mapping)}
-    others = study.settings.keys() - tables.keys() - {"title", "description"}
-    tables = {"": {key: study.settings[key] for key in sorted(others)}} | tables
-    rows = [(name, "; ".join(_keys(table))) for name, table in tables.items() if table]
+    heading = ("title", "description")
+    rows = list(_rows("", {key: at for key, at in study.settings.items() if key not in heading}))
     versions = ", ".join(f"{library} {number}" for library, number in study.versions.items())
     return Section(
         "Inputs and versions",

@@ -78,7 +78,7 @@ def test_a_study_gives_the_known_index_and_the_same_files_twice(cli, folder):
     assert outcome.status == 0, outcome.err
     assert "Not suitable for class IIB" in outcome.out
     assert "The load index exceeds 1, by up to 10.0%, for tower." in outcome.out
-    assert "gives no inflow_angle" in outcome.err
+    assert "gives no inflow angle; the loads take it as 0°" in outcome.err
     results = json.loads((folder / "one" / "results.json").read_text())
     assert results["limiting"]["load_index"] == pytest.approx(1.1, rel=1e-5)
     assert results["limiting"]["position"] == NAME
@@ -95,6 +95,25 @@ def test_caveats_of_the_site_stand_in_the_answer(folder):
     (folder / "study.toml").write_text(STUDY + farm)
     answer = run_study(folder).found.sections[0]
     assert any("Wakes are switched off" in getattr(block, "text", "") for block in answer.blocks)
+
+
+def test_a_failure_on_an_sn_curve_stands_in_the_answer_at_its_worst_position(folder):
+    """Gravity limits life at the higher hub, while the tower suffers in the rough terrain."""
+    layout = "name,x,y,hub_height,terrain_factor\nhigh,0,0,130,0.8\nrough,9000,0,90,0.9\n"
+    (folder / "layout.csv").write_text(layout)
+    tables = """
+        [farm]
+        layout = "layout.csv"
+        rotor_diameter = 100
+        [fatigue.sn_curves.tower]
+        reference_range = 1000
+        reference_cycles = 1e7
+    """
+    (folder / "study.toml").write_text(STUDY.replace("[site]", "[site]\nhub_height = 90") + tables)
+    found = run_study(folder).found
+    assert found.results["limiting"]["position"] == "high"
+    texts = [getattr(block, "text", "") for block in found.sections[0].blocks]
+    assert any("tower fails on its S-N curve: the damage at rough" in text for text in texts)
 
 
 def test_names_stay_text_in_the_browser(cli, folder):

@@ -9,7 +9,7 @@ from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.position import Position
-from surrogate.verdict.suitability import Assessment
+from surrogate.verdict.suitability import Assessment, PositionResult
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +38,19 @@ class SiteCase:
         """Return a position's conditions for a load; by default the limiting position's."""
         return self.basis.conditions_at(position or self.position, self.model.load(load).m)
 
-    @cached_property
-    def lifetime_loads(self) -> dict[str, LifetimeLoad]:
-        """Each load at the limiting position as a function of the climate parameters."""
-        uncertainty = self.basis.uncertainty_at(self.position)
+    def most_loaded(self, load: str) -> PositionResult:
+        """Return the position where a load's lifetime DEL is highest."""
+        return max(self.assessment.positions.values(), key=lambda at: at.fatigue[load].site.value)
+
+    def lifetime_loads_at(self, position: Position) -> dict[str, LifetimeLoad]:
+        """Return each load at a position as a function of the climate parameters."""
+        uncertainty = self.basis.uncertainty_at(position)
         return {
-            load: LifetimeLoad(self.model, load, self.conditions(load), uncertainty)
+            load: LifetimeLoad(self.model, load, self.conditions(load, position), uncertainty)
             for load in self.model.loads
         }
+
+    @cached_property
+    def lifetime_loads(self) -> dict[str, LifetimeLoad]:
+        """Those of the limiting position."""
+        return self.lifetime_loads_at(self.position)

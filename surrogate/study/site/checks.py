@@ -18,8 +18,10 @@ from surrogate.assessment.checks import (
 from surrogate.climate.conditions import bin_centres, binned_wind
 from surrogate.climate.iec import normal_turbulence
 from surrogate.climate.site import Array
-from surrogate.report import farm as figures
+from surrogate.report import site_wind as figures
 from surrogate.report.blocks import Block, Figure, Level, Notice, Section, Table, Text
+from surrogate.report.page import position_text
+from surrogate.report.roses import turbulence_rose, wind_rose
 from surrogate.study.result import Part
 from surrogate.study.settings import Strict
 from surrogate.study.site.case import SiteCase
@@ -78,10 +80,12 @@ def part(case: SiteCase, settings: CheckSettings) -> Part:
     blocks: list[Block] = [
         Text(
             f"The checks of IEC 61400-1 ed. {basis.design.edition} compare the wind itself with "
-            f"class {basis.design.name}. A position that fails one can still pass on loads, except "
-            "for the 50-year wind. Their limits are commonly quoted values."
+            f"class {basis.design.name}, by commonly quoted limits. A position that fails a check "
+            "can still pass on loads, unless the check is that of the 50-year wind."
+            + " The stability classes are lumped here."
+            * bool(case.position.stability)
         ),
-        _check_table(worst, len(sites)),
+        _check_table(worst, table),
         *map(Notice, warnings),
         *_figures(case, sites, limits),
     ]
@@ -128,19 +132,25 @@ def _worst_of_each(table: pd.DataFrame) -> pd.DataFrame:
     return ranked.drop_duplicates("check").set_index("check").loc[list(CHECKS)].reset_index()
 
 
-def _check_table(worst: pd.DataFrame, positions: int) -> Table:
+def _check_table(worst: pd.DataFrame, every: pd.DataFrame) -> Table:
+    used = every.pivot(index="position", columns="check", values="utilisation")
+    positions = len(used)
     shown = {
         "Check": worst["check"].map(CHECKS),
         "Result": worst["status"],
         "Positions": worst["count"].map(f"{{}} of {positions}".format),
-        "Worst at": worst["position"].where(worst["status"] != "not assessed"),
+        "Worst at": worst["check"]
+        .map(used.apply(position_text))
+        .where(worst["status"] != "not assessed"),
         "Compared": worst["basis"],
         "Site": worst["value"],
         "Limit": worst["limit"],
-        "Unit": worst["unit"],
+        "Unit": worst["unit"].replace("kg/m3", "kg/m³"),
     }
     frame = pd.DataFrame(shown).drop(columns=[] if positions > 1 else ["Positions", "Worst at"])
-    return Table(frame, "The table 'checks' has every position.", levels=STATUS_LEVELS)
+    caption = "A check over wind speeds shows its worst speed, and a range its nearer limit."
+    caption += " tables/checks.csv has every position." * (positions > 1)
+    return Table(frame, caption, levels=STATUS_LEVELS)
 
 
 def _figures(case: SiteCase, sites: dict[str, CheckedSite], limits: CheckLimits) -> list[Block]:
@@ -158,8 +168,8 @@ def _figures(case: SiteCase, sites: dict[str, CheckedSite], limits: CheckLimits)
     return [
         Figure(
             figures.turbulence_against_class(speeds, curves, everywhere, design, checked),
-            f"The 90 % turbulence at {position.name}. The check takes m = {exponents[0]:g}, and "
-            "the shaded speeds.",
+            f"The 90 % turbulence at {position.name}. The check takes the shaded speeds"
+            + (f" and m = {exponents[0]:g}." if _has_directions(position) else "."),
         ),
         *_roses(case),
         Figure(
@@ -197,13 +207,13 @@ def _roses(case: SiteCase) -> list[Block]:
     allowed = float(normal_turbulence(speeds[at], case.basis.design.i_ref) / speeds[at])
     return [
         Figure(
-            figures.wind_rose(climate),
-            f"Share of time by the direction [deg] that the wind comes from, at {position.name}.",
+            wind_rose(climate),
+            f"Share of time by the direction that the wind comes from, at {position.name}.",
             half=True,
         ),
         Figure(
-            figures.turbulence_rose(curves, allowed),
-            f"The 90 % turbulence intensity at {speeds[at]:.3g} m/s by direction [deg]."
+            turbulence_rose(curves, allowed),
+            f"The 90 % turbulence intensity at {speeds[at]:.3g} m/s by direction."
             + " Gaps are curtailed." * any(np.isnan(ti).any() for _, ti in curves.values()),
             half=True,
         ),

@@ -140,7 +140,7 @@ def _source(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
         climate = analysis.climate
         told = [*analysis.notes]
         if analysis.mast.findings:
-            told.append("The table mast_findings lists the record's faults and what was left out.")
+            told.append("tables/mast_findings.csv lists the record's faults and what was left out.")
         found = joined([mast_part(analysis, basis.design), Part(summary=told)])
     else:
         rose = site.rose.model_dump().values() if site.rose else None
@@ -155,6 +155,22 @@ def _source(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
     return Ambient({name: replace(climate, name=name)}, found=found)
 
 
+def _replaced(climate: SiteClimate, site: SiteSettings) -> list[str]:
+    """Return what the source gives and the loads do not use, since the table overrules it."""
+    turbulence = site.stability or site.ti15 or site.sigma_mean or site.sigma_std
+    # A mast has been given the constants already.
+    constants = {} if site.mast else site.model_dump(include=set(ASSUMED), exclude_none=True)
+    pairs = {
+        "turbulence": (climate.sigma_mean, turbulence),
+        "50-year turbulence": (climate.extreme_sigma, turbulence or site.extreme_sigma),
+        "shear": (climate.shear, site.stability or constants.get("shear")),
+        "air density": (climate.air_density, constants.get("air_density")),
+        "inflow angle": (climate.inflow_angle, constants.get("inflow_angle")),
+        "50-year wind": (climate.v50, site.v50),
+    }
+    return [name for name, (own, given) in pairs.items() if own is not None and given is not None]
+
+
 def _completed(
     climate: SiteClimate, site: SiteSettings, classes: tuple[StabilityWind, ...]
 ) -> SiteClimate:
@@ -162,6 +178,9 @@ def _completed(
     shape = len(climate.sector_frequency), len(climate.speeds)
     constants = site.model_dump(include=set(ASSUMED), exclude_none=True)
     changes: dict[str, Any] = {name: np.full(shape, value) for name, value in constants.items()}
+    if replaced := _replaced(climate, site):
+        note = f"The study's own values replace the source's {', '.join(replaced)}."
+        changes["notes"] = (*climate.notes, note)
     climate = replace(climate, **changes)
     if classes:
         climate = lumped_climate(climate, classes)

@@ -10,6 +10,8 @@ from surrogate.study.site.case import SiteCase
 from surrogate.uncertainty.climate import GROUPS
 from surrogate.verdict.contributions import contributions
 
+_PARAMETER_FORMATS = (".2f", ".2f", ".3f", "z.3f", ".3f", "z.1f")
+
 
 def part(case: SiteCase) -> Part:
     """Return what drives the loads at the limiting position."""
@@ -37,8 +39,8 @@ def part(case: SiteCase) -> Part:
     steps = {source: float(own[source]) for source in GROUPS}
     largest = max(steps, key=lambda source: abs(steps[source]))
     sentence = (
-        f"{SOURCE_LABELS[largest]} moves the limiting index ({own['component']}) most, "
-        f"by {steps[largest]:+.3f}."
+        f"From the class to {case.position.name}, {SOURCE_LABELS[largest].lower()} moves the "
+        f"limiting index ({own['component']}) most, by {steps[largest]:+.3f}."
     )
     parameters = pd.DataFrame(
         [design.parameters, case.lifetime_loads[limiting.load].parameters]
@@ -47,7 +49,7 @@ def part(case: SiteCase) -> Part:
         "climate": "Climate",
         "weibull_scale": "Weibull scale [m/s]",
         "weibull_shape": "Weibull shape [-]",
-        "turbulence": "Intensity applied at 15 m/s [-]",
+        "turbulence": "TI at 15 m/s [-]",
         "shear": "Shear [-]",
         "air_density": "Air density [kg/m³]",
         "inflow_angle": "Inflow angle [deg]",
@@ -55,7 +57,13 @@ def part(case: SiteCase) -> Part:
     names = {"component": "Component", **SOURCE_LABELS, "load_index": "Load index"}
     blocks: list[Block] = [
         Text(sentence),
-        Table(parameters[list(headings)].rename(columns=headings)),
+        Table(
+            parameters[list(headings)].rename(columns=headings),
+            "Shear, density and inflow are means in production. TI is the turbulence intensity "
+            "applied to the limiting load, with any wakes"
+            + (", averaged over the stability classes." if case.position.stability else "."),
+            dict(zip(list(headings.values())[1:], _PARAMETER_FORMATS, strict=True)),
+        ),
         Figure(
             waterfall_figure(steps, case.basis.design.name, case.position.name),
             f"{own['component']}: from the class to the site.",

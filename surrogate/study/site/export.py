@@ -10,12 +10,12 @@ import pandas as pd
 
 from surrogate.errors import InputError, suggest
 from surrogate.io.output import csv_text, json_text
-from surrogate.study.runner import find_study, read_study, study_settings
+from surrogate.study.runner import find_study, read_study, study_name, study_settings
+from surrogate.study.site.case import SiteCase
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.steps import open_case
 from surrogate.uncertainty.export import export_tables
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
-from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE, PositionResult
 
 EXPORT_VERSION = 1
@@ -39,7 +39,7 @@ class Export:
         }
 
 
-def _open(path: Path, position: str | None) -> tuple[DesignBasis, PositionResult, Sequence[str]]:
+def _open(path: Path, position: str | None) -> tuple[SiteCase, PositionResult, Sequence[str]]:
     settings = study_settings(read_study(path), str(path))
     if not isinstance(settings, Settings):
         raise InputError(f"{path}: only a site study has lifetime loads, not {settings.kind!r}.")
@@ -50,17 +50,7 @@ def _open(path: Path, position: str | None) -> tuple[DesignBasis, PositionResult
             raise InputError(f"there is no position {position!r}. {suggest(position, results)}")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return case.basis, results[position or case.position.name], reading.warnings
-
-
-def _loads(basis: DesignBasis, result: PositionResult) -> dict[str, LifetimeLoad]:
-    uncertainty = basis.uncertainty_at(result.position)
-    return {
-        load: LifetimeLoad(
-            basis.model, load, basis.conditions_at(result.position, response.m), uncertainty
-        )
-        for load, response in basis.model.loads.items()
-    }
+    return case, results[position or case.position.name], reading.warnings
 
 
 def lifetime_loads(study: str | Path, position: str | None = None) -> dict[str, LifetimeLoad]:
@@ -68,15 +58,16 @@ def lifetime_loads(study: str | Path, position: str | None = None) -> dict[str, 
 
     `study` is a name, a folder or a file. By default the position is the limiting one.
     """
-    basis, result, _ = _open(find_study(study), position)
-    return _loads(basis, result)
+    case, result, _ = _open(find_study(study), position)
+    return case.lifetime_loads_at(result.position)
 
 
 def export_study(study: str | Path, position: str | None, samples: int, seed: int) -> Export:
     """Return the tables that `surrogate export` writes."""
     path = find_study(study)
-    basis, result, warnings = _open(path, position)
-    tables = export_tables(_loads(basis, result), samples, seed)
+    case, result, warnings = _open(path, position)
+    basis = case.basis
+    tables = export_tables(case.lifetime_loads_at(result.position), samples, seed)
     fatigue = result.fatigue.values()
     tables["distributions"] = tables["distributions"].assign(
         class_del=[found.design.value for found in fatigue],
@@ -96,5 +87,4 @@ def export_study(study: str | Path, position: str | None, samples: int, seed: in
         "seed": seed,
         "wind-surrogate": version("wind-surrogate"),
     }
-    name = path.resolve().parent.name if path.name == "study.toml" else path.stem
-    return Export(name, result.position.name, tables, about, [*warnings, *outside])
+    return Export(study_name(path), result.position.name, tables, about, [*warnings, *outside])

@@ -9,21 +9,22 @@ import numpy as np
 import pandas as pd
 
 from surrogate.assessment.extrapolation import PeakModel, fit_peak_model
+from surrogate.assessment.extreme_turbulence import channel_label, channel_of
 from surrogate.assessment.normal_turbulence import CharacteristicLoad, characteristic_load
 from surrogate.errors import InputError
 from surrogate.loads.dlc11 import SURPRISING_COUNT
 from surrogate.loads.peaks import SIDES
 from surrogate.loads.summary import del_column
 from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
-from surrogate.report.extremes import exceedance_grid
+from surrogate.report.extremes import exceedance_grid, extreme_name
 from surrogate.report.page import format_number, interval_text
 from surrogate.study.result import Part
 from surrogate.study.settings import Strict
 from surrogate.study.site.case import SiteCase
 from surrogate.surfaces.response import Response
+from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE
 
 _TITLE = "Extreme loads in production (DLC 1.1)"
-_NOTABLE_OUTSIDE_SHARE = 0.1
 # OpenFAST's names for the only loads to which the rule of 1.35 times the mean applies.
 _BLADE = re.compile(r"RootM[xy]|OoPDefl|IPDefl|TipD[xy]")
 
@@ -68,7 +69,9 @@ def part(case: SiteCase, settings: ExtremesSettings) -> Part:
             rows.append(row)
             if index == governing:
                 curves = {"Site": site.distribution, "Class": design.distribution}
-                panels[f"{row['component']}, {fit.side}", f"{row['unit'] or '-'}"] = curves
+                panels[extreme_name(str(row["component"]), fit.side), f"{row['unit'] or '-'}"] = (
+                    curves
+                )
     if not rows:
         return Part(sections=[Section(_TITLE, [*map(Notice, warnings)])], warnings=warnings)
     table = pd.DataFrame(rows)
@@ -80,22 +83,49 @@ def part(case: SiteCase, settings: ExtremesSettings) -> Part:
         f"{worst['ratio']:.2f} ({worst['component']})."
     )
     blocks: list[Block] = [
-        Text(headline),
-        _load_table(shown),
+        Text(headline + _left_out(case, channels)),
+        _load_table(shown, bool(case.position.stability)),
         *map(Notice, warnings),
         *_tail_notice(shown),
         Figure(exceedance_grid(panels), "Long-term exceedance. The dotted line is 50 years."),
         *_rule_table(shown),
     ]
-    # The extrapolation is too uncertain to reject a site, but it keeps one from being confirmed.
-    doubt = f"The DLC 1.1 load is up to {worst['ratio']:.2f} times the class's."
-    doubts = [(case.position.name, doubt)] if len(_above_class(shown)) else []
-    sections = [Section(_TITLE, blocks)]
+    sections, doubts = [Section(_TITLE, blocks)], _doubts(case, _above_class(shown))
     return Part({"dlc11": table}, {"dlc11": table}, sections, [headline], warnings, doubts)
 
 
 def _above_class(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows["ratio"].round(2) > 1]
+
+
+def _doubts(case: SiteCase, above: pd.DataFrame) -> list[tuple[str, str]]:
+    """Follow the loads that exceed the class at the limiting position through the whole farm.
+
+    The extrapolation is too uncertain to reject a position, but it keeps one from being confirmed.
+    """
+    if above.empty:
+        return []
+    fits = [peak_model(case, row["load"], row["side"]) for _, row in above.iterrows()]
+    doubts = []
+    for name, found in case.assessment.positions.items():
+        if found.failures and name != case.position.name:
+            continue  # Its verdict stands, and a large farm has many.
+        conditions = case.basis.conditions_at(found.position, None)
+        x = case.model.points(conditions.values)
+        loads = [fit.distribution(x, conditions.probability).characteristic_load() for fit in fits]
+        ratio = float(np.max(np.array(loads) / above["class_ed3"].to_numpy()))
+        if round(ratio, 2) > 1:
+            doubts.append((name, f"The DLC 1.1 load is up to {ratio:.2f} times the class's."))
+    return doubts
+
+
+def _left_out(case: SiteCase, channels: list[str]) -> str:
+    labels = dict.fromkeys(
+        channel_label(case.model, key)
+        for key in case.model.extremes
+        if channel_of(key) not in channels
+    )
+    return f" Not in this section: {'; '.join(labels)}." if labels else ""
 
 
 def _stored_channels(case: SiteCase) -> list[str]:
@@ -151,7 +181,7 @@ def _row(
     }
 
 
-def _load_table(rows: pd.DataFrame) -> Table:
+def _load_table(rows: pd.DataFrame, by_stability: bool) -> Table:
     def intervals(name: str, form: Callable[[float], str]) -> list[str]:
         limits = zip(rows[f"{name}_p05"], rows[f"{name}_p95"], strict=True)
         return [interval_text(low, high, form) for low, high in limits]
@@ -163,15 +193,16 @@ def _load_table(rows: pd.DataFrame) -> Table:
         "90 % interval": intervals("ed3", format_number),
         "Class": rows["class_ed3"],
         "Unit": rows["unit"],
-        "Site at [m/s]": rows["wind_speed"],
+        "At wind [m/s]": rows["wind_speed"],
         "Ratio": rows["ratio"],
-        "90 % of ratio": intervals("ratio", "{:.2f}".format),
+        "Its 90 % interval": intervals("ratio", "{:.2f}".format),
     }
+    summed = "wind speed, direction and stability" if by_stability else "wind speed and direction"
     caption = (
         "The 50-year load of the larger magnitude by peaks over threshold (ed. 3), without a "
-        "safety factor, at the position that limits fatigue. It is summed over wind speed and "
-        "direction, so the most turbulent sectors and wakes govern. The intervals cover the "
-        "number of runs, but neither the climate nor the choice of a Weibull tail."
+        f"safety factor, at the position that limits fatigue. It is summed over {summed}, so the "
+        "most turbulent conditions govern. The intervals cover the number of runs, but neither "
+        "the climate nor the choice of a Weibull tail."
     )
     return Table(pd.DataFrame(shown), caption, {"Ratio": ".2f"})
 
@@ -195,8 +226,8 @@ def _rule_table(rows: pd.DataFrame) -> list[Block]:
 def _tail_notice(rows: pd.DataFrame) -> list[Block]:
     overstated = rows.loc[rows["tail_overstated"], "component"]
     text = (
-        f"The fit expects more extreme loads than the runs show for: {'; '.join(overstated)}"
-        ". There the ed. 3 loads are likely too high, for site and class alike."
+        f"For {'; '.join(overstated)}, the fitted tail expects more high peaks than the runs "
+        "show. The 50-year load is then likely too high, for site and class alike."
     )
     return [Notice(text, "info")] if len(overstated) else []
 
@@ -206,7 +237,7 @@ def _warnings(rows: pd.DataFrame) -> list[str]:
     if len(above := _above_class(rows)):
         listed = "; ".join(f"{row.component} ({row.ratio:.2f})" for row in above.itertuples())
         warnings.append(f"By peaks over threshold, DLC 1.1 exceeds the class for: {listed}.")
-    outside = rows[["outside_share", "class_outside_share"]].max(axis=1) > _NOTABLE_OUTSIDE_SHARE
+    outside = rows[["outside_share", "class_outside_share"]].max(axis=1) > MOST_OUTSIDE_SHARE
     if outside.any():
         listed = "; ".join(rows.loc[outside, "component"])
         warnings.append(f"DLC 1.1 rests on conditions outside the model's runs for: {listed}.")

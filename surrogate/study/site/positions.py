@@ -1,14 +1,12 @@
 """The `[farm]` table of a study, and the positions that it makes of the site."""
 
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from surrogate.climate.height import at_height
 from surrogate.climate.layout import Layout
 from surrogate.climate.site import Array, SiteClimate
 from surrogate.climate.stability import lumped_climate
@@ -21,7 +19,7 @@ from surrogate.study.result import Part, joined
 from surrogate.study.settings import Strict
 from surrogate.study.site.climates import Ambient, SiteSettings, read_ambient
 from surrogate.verdict.basis import DesignBasis
-from surrogate.verdict.farm_position import farm_positions
+from surrogate.verdict.farm_position import climates_by_turbine, farm_positions
 from surrogate.verdict.position import Position
 
 _NOTABLE_DIFFERENCE = 0.02
@@ -95,12 +93,17 @@ def read_positions(
             replace(one, climate=lumped_climate(one.climate, classes), stability=classes)
             for one in positions
         ]
-    if (turbine := basis.model.turbine) and site.hub_height is None:
+    if turbine := basis.model.turbine:
         heights = np.array([position.climate.height for position in positions], dtype=float)
         if other := _unlike(heights, turbine.hub_height):
+            advice = (
+                "Give hub_height to move the climate there."
+                if site.hub_height is None
+                else "Its loads are those of its own tower."
+            )
             warnings.append(
                 f"The wind is that at {other} m, but the model's hub is at "
-                f"{turbine.hub_height:g} m. Give hub_height to move the climate there."
+                f"{turbine.hub_height:g} m. {advice}"
             )
     return positions, joined([Part(warnings=warnings), ambient.found])
 
@@ -122,24 +125,10 @@ def _layout(
             layout = replace(layout, rotor_diameter=diameter)
     else:
         layout = read_layout(folder / str(settings.layout))
-        climates = _by_turbine(layout, *ambient.climates.values())
+        climates = climates_by_turbine(layout, *ambient.climates.values())
     turbine = basis.model.turbine
     usual = settings.rotor_diameter or (turbine.rotor_diameter if turbine else np.nan)
     return replace(layout, rotor_diameter=np.nan_to_num(layout.rotor_diameter, nan=usual)), climates
-
-
-def _by_turbine(layout: Layout, climate: SiteClimate) -> dict[str, SiteClimate]:
-    heights = np.unique(layout.hub_height[layout.assessed])
-    if climate.height is None and len(heights) == 1 and heights[0] > 0:
-        climate = replace(climate, height=float(heights[0]))  # a climate is that at the hub
-
-    @cache
-    def climate_for(height: float, factor: float) -> SiteClimate:
-        moved = at_height(climate, height) if height else climate
-        return replace(moved, terrain_factor=factor) if factor else moved
-
-    own = np.nan_to_num([layout.hub_height, layout.terrain_factor]).T
-    return {layout.names[at]: climate_for(*own[at]) for at in np.flatnonzero(layout.assessed)}
 
 
 def _thrust(

@@ -36,18 +36,20 @@ def run(settings: Settings, folder: Path) -> Part:
     case, reading = open_case(settings, folder)
     dlc11 = extremes.part(case, settings.extremes)
     checked = checks.part(case, settings.checks)
+    on_curves, by_class = two_slope.part(case), stability.part(case)
+    caveats = [*on_curves.warnings, *by_class.warnings, *reading.warnings]
     judged = SiteCase(case.assessment.with_doubts([*checked.doubts, *dlc11.doubts]), case.table)
     return joined(
         [
-            answer.part(judged, reading.warnings),
+            answer.part(judged, caveats),
             farm.part(judged),
             checked,
             drivers.part(case),
-            stability.part(case),
+            by_class,
             uncertainty.part(case, settings.uncertainty),
             reliability.part(case, settings.reliability),
             dlc11,
-            two_slope.part(case),
+            on_curves,
             validation.part(case),
             reading,
             method.part(case),

@@ -11,32 +11,32 @@ from surrogate.report.blocks import Block, Figure, Notice, Section, Table
 from surrogate.report.extremes import spectrum_grid
 from surrogate.report.page import interval_text, years_text
 from surrogate.study.result import Part
+from surrogate.study.site.answer import curve_failure
 from surrogate.study.site.case import SiteCase
 from surrogate.verdict.component import Fatigue
 from surrogate.verdict.fatigue_design import spectrum_in
+from surrogate.verdict.position import Position
 
 _FARTHEST_TRUSTED_SLOPE = 3.0  # from the exponent of the model's DEL
 
 
 def part(case: SiteCase) -> Part:
-    """Return damage and life at the limiting position on each such curve."""
+    """Return damage and life on each such curve, at the position where its load is highest."""
     rows, panels, warnings = [], {}, []
     for load, curve in case.basis.sn_curves.items():
         response = case.model.load(load)
         distance = max(abs(m - (response.m or 0)) for m in (curve.m, curve.m2 or curve.m))
         if distance == 0:
             continue
-        site, design = _spectra(case, load)
-        fatigue = case.assessment.positions[case.position.name].fatigue[load]
-        named = {"position": case.position.name, "load": load, "component": response.label}
-        found = _damage(fatigue, curve, site, design)
+        worst = case.most_loaded(load)
+        site, design = _spectra(case, load, worst.position)
+        named = {"position": worst.position.name, "load": load, "component": response.label}
+        found = _damage(worst.fatigue[load], curve, site, design)
         rows.append(named | found)
         spectra = {"Site": site, "Class": design}
         panels[response.label, response.unit or "-"] = spectra, curve.knee_range
         if found["damage"] > 1:
-            warnings.append(
-                f"{response.label} fails on its S-N curve: the damage is {found['damage']:.2f}."
-            )
+            warnings.append(curve_failure(response.label, worst.position.name, found["damage"]))
         if distance > _FARTHEST_TRUSTED_SLOPE:
             warnings.append(
                 f"The S-N curve of {response.label} has a slope far from the model's exponent "
@@ -48,13 +48,13 @@ def part(case: SiteCase) -> Part:
     blocks: list[Block] = [
         _damage_table(table, case.basis.life),
         *map(Notice, warnings),
-        Figure(spectrum_grid(panels), "Rainflow spectra. The dotted line is the curve's knee."),
+        Figure(spectrum_grid(panels), "Rainflow spectra. A dotted line is a curve's knee."),
     ]
-    section = Section(f"Damage on S-N curves at {case.position.name}", blocks)
+    section = Section("Damage on S-N curves", blocks)
     return Part({"two_slope": table}, {"two_slope": table}, [section], warnings=warnings)
 
 
-def _spectra(case: SiteCase, load: str) -> tuple[Spectrum, Spectrum]:
+def _spectra(case: SiteCase, load: str, position: Position) -> tuple[Spectrum, Spectrum]:
     key = f"fatigue.sn_curves.{load}"
     if case.table is None:
         raise InputError(
@@ -64,7 +64,7 @@ def _spectra(case: SiteCase, load: str) -> tuple[Spectrum, Spectrum]:
     try:
         site, design = (
             spectrum_in(case.basis, case.table, load, at)
-            for at in (case.conditions(load), case.basis.conditions)
+            for at in (case.conditions(load, position), case.basis.conditions)
         )
     except InputError as error:
         raise InputError(f"{key}: {error}") from error
@@ -92,7 +92,11 @@ def _damage_table(rows: pd.DataFrame, life: float) -> Table:
     limits = zip(rows["damage_p05"], rows["damage_p95"], strict=True)
     shown = {
         "Component": rows["component"],
-        "Slopes": [f"{m:g}, {m2:g}" for m, m2 in zip(rows["m"], rows["m2"], strict=True)],
+        "Worst at": rows["position"],
+        "Slopes": [
+            f"{m:g}" if m == m2 else f"{m:g} and {m2:g}"
+            for m, m2 in zip(rows["m"], rows["m2"], strict=True)
+        ],
         "Site damage": rows["damage"],
         "90 % interval": [interval_text(low, high, "{:#.3g}".format) for low, high in limits],
         "Class damage": rows["class_damage"],

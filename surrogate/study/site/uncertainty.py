@@ -47,8 +47,9 @@ def part(case: SiteCase, settings: UncertaintySettings) -> Part:
     }
     blocks: list[Block] = [
         Text(
-            f"{sentence} The budget below is that of the DELs themselves. Its model term is larger "
-            "than the index's, where the error that site and class share cancels."
+            f"{sentence} The budget below is that of the DELs themselves."
+            + " Its model term differs from the index's, in which the error that site and class "
+            "share cancels." * (settings.model is None)
         ),
         Figure(budget_figure(budgets), "Each source's share of the DEL's variance.", half=True),
         Figure(
@@ -92,8 +93,8 @@ def _sentence(case: SiteCase) -> str:
         return "The study sets every uncertainty to zero."
     source = max(budget.shares, key=budget.shares.__getitem__)
     return (
-        f"The limiting index has a COV of {budget.cov:.1%}. {SOURCE_LABELS[source]} gives "
-        f"{budget.shares[source]:.0%} of its variance."
+        f"The limiting index has a coefficient of variation (COV) of {budget.cov:.1%}. "
+        f"{SOURCE_LABELS[source]} gives {budget.shares[source]:.0%} of its variance."
     )
 
 
@@ -129,7 +130,7 @@ def _thesis(case: SiteCase, load: str, settings: UncertaintySettings) -> Part:
             f"{case.model.load(load).label}, in the thesis's own climate (Weibull scale 8.5 m/s "
             "and shape 3, reference intensity 0.16, shear 0.2, density 1.15 kg/m³), not at this "
             f"site. Turbulence gives {' and '.join(findings)}. The thesis finds that it dominates "
-            "DLC 1.2 and has no effect on DLC 1.3."
+            "DLC 1.2 and has no effect on DLC 1.3; here the extreme turbulence scales with it."
         ),
         Table(
             shown,

@@ -4,17 +4,20 @@ from dataclasses import replace
 
 import pytest
 
+from surrogate.climate.site import uniform_climate
 from surrogate.errors import InputError
 from surrogate.report.page import render_page
 from surrogate.study.site import extremes, two_slope
 from surrogate.study.site.extremes import ExtremesSettings
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.steps import open_case
+from surrogate.verdict.position import Position
+from surrogate.verdict.suitability import assess_positions
 
 CURVE = {"reference_range": 78000, "reference_cycles": 2e6, "m": 3, "m2": 5, "knee_cycles": 5e6}
 
 
-def case_of(folder, i_ref, curves=None, **fatigue):
+def case_of(folder, i_ref, curves=None, farm=None, **fatigue):
     """A site with the wind of class II, held against class IIB (reference intensity 0.14)."""
     site = {
         "weibull_scale": 9.59122,
@@ -26,6 +29,7 @@ def case_of(folder, i_ref, curves=None, **fatigue):
         model={"name": "nrel5mw", "loads": ["TwrBsMyt", "YawBrMyp"]},
         design={"class": "IIB"},
         site=site,
+        farm=farm,
         fatigue={"sn_curves": curves or {"TwrBsMyt": CURVE}, **fatigue},
     )
     return open_case(settings, folder)[0]
@@ -58,6 +62,25 @@ def test_more_turbulence_raises_both(harsh):
     assert index**3 < row.damage / row.class_damage < index**5.5
     assert row.damage_p05 < row.damage < row.damage_p95
     assert "Tower base" in render_page("", [*part.sections, *damage.sections])
+
+
+def test_dlc_11_is_followed_to_the_other_positions(tmp_path):
+    """Rare, close wakes raise the 50-year load of both turbines, and leave fatigue in the class."""
+    (tmp_path / "layout.csv").write_text("name,x,y\nA,0,0\nB,0,380\nalone,9000,0\n")
+    case = case_of(tmp_path, 0.12, farm={"layout": "layout.csv"})
+    doubts = extremes.part(case, ExtremesSettings()).doubts
+    assert [position for position, _ in doubts] == ["A", "B"]
+
+
+def test_a_curve_is_applied_where_its_own_load_is_highest(harsh):
+    positions = [
+        Position(name, uniform_climate(*wind, (slope, 0.5), (0, 0), 0.2, 1.2, 0))
+        for name, wind, slope in (("windy", (13, 2), 0.12), ("calm", (4, 2), 0.255))
+    ]
+    case = replace(harsh, assessment=assess_positions(harsh.basis, positions))
+    dels = case.assessment.fatigue_table().query("load == 'TwrBsMyt'").set_index("position")["del"]
+    assert two_slope.part(case).tables["two_slope"].position[0] == dels.idxmax()
+    assert dels.idxmax() != case.position.name
 
 
 def test_the_dels_frequency_reaches_the_spectrum(harsh, tmp_path):

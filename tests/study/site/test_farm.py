@@ -1,12 +1,14 @@
 """The [site], [farm] and [checks] tables, through to each position's verdict."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from surrogate.climate.iec import design_class
 from surrogate.errors import InputError
 from surrogate.study.settings import checked
-from surrogate.study.site import checks, farm
+from surrogate.study.site import answer, checks, farm
 from surrogate.study.site.case import SiteCase
 from surrogate.study.site.positions import read_positions
 from surrogate.study.site.settings import Settings
@@ -74,6 +76,32 @@ def test_a_pair_at_five_diameters_through_files(read, tmp_path):
 )
 def test_the_lowest_class(case, site, fatigue, overall):
     assert farm.part(case(site)).results["lowest_class"] == {"fatigue": fatigue, "overall": overall}
+
+
+def test_no_higher_class_is_held_out_where_none_does(case):
+    rough = farm.part(case(class_site("IA+", 1.1, v50=None))).summary[0]
+    assert "no standard class would do" in rough
+    assert "may ask for a higher" not in rough
+    assert "may ask for a higher" in farm.part(case(class_site("IIB", v50=None))).summary[0]
+
+
+def test_the_headline_counts_positions_and_equal_ones_are_not_ranked(case):
+    layout = "name,x,y,terrain_factor\nA,0,0,0.8\nB,9000,0,1.1\n"
+    found = case(class_site("IIB"), layout)
+    headline = answer.part(found).results["headline"]
+    assert "at 1 of 2 positions (1 suitable). At B, the load index exceeds 1" in headline
+    shown = checks.part(found, checks.CheckSettings()).sections[0].blocks[1].frame
+    worst = shown.set_index("Check")["Worst at"]
+    assert (worst["50-year wind"], worst["Effective turbulence"]) == ("all alike", "B")
+
+
+def test_another_hub_height_and_replaced_values_are_named(read):
+    source = str(Path(__file__).parents[3] / "studies" / "site_a" / "climate.json")
+    _, (position,), found = read({"file": source, "hub_height": 140, "shear": 0.0, "v50": 40})
+    assert "at 140 m, but the model's hub is at 90 m" in found.warnings[0]
+    assert (
+        "The study's own values replace the source's shear, 50-year wind." in position.climate.notes
+    )
 
 
 def test_wakes_raise_loads_and_fail_the_check_that_free_wind_passes(case):

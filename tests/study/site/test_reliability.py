@@ -68,7 +68,7 @@ def test_site_a_has_an_index_by_year_that_simulation_confirms():
     assert found["first_year_below_target"] == first_below
     assert found["life_extension"] == first_below - 21
     page = render_page("site_a", part.sections)
-    assert "Year in operation" in page
+    assert "Time in operation" in page
     assert "unconfirmed default †" in page
 
 

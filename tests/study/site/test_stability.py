@@ -55,6 +55,16 @@ def test_damage_weights_the_classes(tables):
     assert ratio == pytest.approx(dels["tower"] / lumped)
 
 
+def test_the_report_says_where_the_classes_are_lumped(tmp_path, product_model):
+    """Without a spread, no class exceeds 2 m/s, however far the lumped lognormal reaches."""
+    save_model(product_model, tmp_path / "model.json")
+    (tmp_path / "study.toml").write_text(STUDY)
+    found = run_study(tmp_path).found
+    texts = {at.title: [getattr(block, "text", "") for block in at.blocks] for at in found.sections}
+    assert any("checks and DLC 1.3 take the lumped climate" in text for text in texts["Method"])
+    assert any("alone gives more than 2.0 m/s" in text for text in texts["The answer"])
+
+
 def test_wakes_add_to_each_class(tables, tmp_path):
     (tmp_path / "layout.csv").write_text("name,x [m],y [m]\na,0,0\nb,0,500\n")
     farm = '[farm]\nlayout = "layout.csv"\nrotor_diameter = 100\n'
