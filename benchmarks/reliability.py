@@ -16,7 +16,8 @@ from scipy import special
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 
-from surrogate.study.runner import find_study, read_study
+from surrogate.io.toml_file import read_toml
+from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
 from surrogate.study.site.reliability import designs
 from surrogate.study.site.settings import Settings
@@ -124,7 +125,7 @@ def form_against_monte_carlo(case, settings):
 
 def main(compared):
     path = find_study("site_a")
-    settings = checked(Settings, read_study(path), str(path))
+    settings = checked(Settings, read_toml(path), str(path))
     case, _ = open_case(settings, path.parent)
     sampling(case, min(compared, SAMPLES))
     form_against_monte_carlo(case, settings.reliability)

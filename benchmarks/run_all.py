@@ -4,7 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-SPEED = ("study", "loads", "farm", "mast", "tables", "surface_speed", "reliability")
+SPEED = ("study", "loads", "farm", "mast", "tables", "surface_speed", "reliability", "limits")
 
 if __name__ == "__main__":
     failed = []

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from surrogate.io.load_table import read_load_table, write_load_table
 from surrogate.io.model_file import bundled_table, load_model, save_model
+from surrogate.io.toml_file import read_toml
 from surrogate.study.campaign_rows import campaign_rows
-from surrogate.study.runner import read_study
 from surrogate.study.turbine_comparison import Settings, fit_like
 
 
 def bundle(folder: Path, data: Path) -> None:
-    settings = Settings(**read_study(folder / "study.toml"))
+    settings = Settings(**read_toml(folder / "study.toml"))
     known = load_model(settings.model)
     responses = known.loads | known.extremes
     columns = [column for response in responses.values() for column in response.columns]

@@ -4,7 +4,6 @@ import hashlib
 import os
 import signal
 import threading
-import tomllib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
@@ -18,7 +17,7 @@ from surrogate.cli.console import message, warn
 from surrogate.cli.options import exponents_by_channel, protect_inputs
 from surrogate.errors import InputError
 from surrogate.io.tables import read_table
-from surrogate.io.text import read_text
+from surrogate.io.toml_file import read_toml
 from surrogate.simulation.campaign import Progress, open_solver, run_campaign, write_cases
 from surrogate.simulation.cases import CONDITIONS, Case, design_cases
 from surrogate.simulation.pools import MOST_WORKERS, LocalPool, Pool, queue_pool, scheduler_pool
@@ -136,12 +135,7 @@ def _working_folder(table: Path, parent: Path | None) -> Path:
 
 
 def _read_settings(path: Path) -> dict[str, Any]:
-    try:
-        content = tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. A path with backslashes takes 'single' quotes."
-        ) from None
+    content = read_toml(path)
     if isinstance(version := content.get("format"), int) and version > 1:
         raise InputError(f"{path} has format {version}; upgrade wind-surrogate to read it.")
     places = [(content, key) for key in ("deck", "turbsim", "controller")]

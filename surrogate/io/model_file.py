@@ -54,11 +54,7 @@ def load_model(path_or_name: str | Path) -> LoadModel:
                 f"{suggest(str(path), bundled_models())}"
             )
         path = _BUNDLED / path / "model.json"
-    if path.stat().st_size > MOST_BYTES:
-        raise InputError(
-            f"{path} is larger than the {MOST_BYTES // 10**6} MB that a model file may have."
-        )
-    text = read_text(path)
+    text = read_text(path, MOST_BYTES)
     try:
         record = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -69,7 +65,7 @@ def load_model(path_or_name: str | Path) -> LoadModel:
         raise InputError(f"{path} is not a load model. 'surrogate fit' makes one.")
     if record.get("version") not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"{path} is a load model of format version {record.get('version')}, but this "
+            f"{path} is a load model of format version {record.get('version')!r}, but this "
             f"release reads up to version {FORMAT_VERSION}. Upgrade wind-surrogate."
         )
     try:

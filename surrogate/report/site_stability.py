@@ -1,6 +1,5 @@
 """The section of a site's report on its stability classes."""
 
-from collections.abc import Sequence
 from itertools import cycle
 
 import pandas as pd
@@ -18,13 +17,7 @@ _QUANTILE = (
 )
 
 
-def section(
-    position: str,
-    loads: pd.DataFrame,
-    shares: pd.DataFrame,
-    by_quantile: bool,
-    warnings: Sequence[str],
-) -> Section:
+def section(position: str, loads: pd.DataFrame, shares: pd.DataFrame, by_quantile: bool) -> Section:
     """Return the loads beside those of the lumped climate, and each class's damage."""
     table = pd.DataFrame(
         {
@@ -56,7 +49,6 @@ def section(
             "does not know a stability class's length scale or the curve of its profile."
         ),
         *([Notice(_QUANTILE, "info")] if by_quantile else []),
-        *map(Notice, warnings),
         Table(
             table,
             "Intervals are 90 %, for the model's finite number of runs.",

@@ -76,7 +76,9 @@ def result(
 
 def _against_size(laws: pd.DataFrame, lifetime: pd.DataFrame, unit: str) -> object:
     groups = lifetime[lifetime["case"] != "all"].groupby(["load", "m"], sort=False)
-    figure, panels = new_panels([f"{load}, m = {m:g}" for (load, m), _ in groups], 2, 320)
+    figure, panels = new_panels(
+        [f"{load.capitalize()}, m = {m:g}" for (load, m), _ in groups], 2, 320
+    )
     fitted = laws.set_index(["load", "m", "case"])
     for panel, ((load, m), rows) in zip(panels, groups, strict=True):
         for (case, own), colour in zip(rows.groupby("case"), COLOURS, strict=False):
@@ -88,7 +90,9 @@ def _against_size(laws: pd.DataFrame, lifetime: pd.DataFrame, unit: str) -> obje
             figure.add_scatter(x=size, y=line, mode="lines", showlegend=False, **style)
     ticks = np.unique(lifetime["diameter"].round())
     figure.update_xaxes(title="Rotor diameter [m]", type="log", tickvals=ticks)
-    return figure.update_yaxes(title=label(f"DEL [{unit}]"), type="log", dtick="D2")
+    return figure.update_yaxes(
+        title=label(f"DEL [{unit}]"), type="log", dtick="D2", tickformat=",.0f"
+    )
 
 
 def shares(lifetime: pd.DataFrame) -> Section:
@@ -101,7 +105,7 @@ def shares(lifetime: pd.DataFrame) -> Section:
     table = table.assign(case=table["case"].map(_CASES))
     shown = table.rename(columns={"load": "Load", "case": "DLC"})
     caption = "Shares of the lifetime damage in per cent."
-    return Section("Each case's damage", [Table(shown, caption, dict.fromkeys(sizes, ".4g"))])
+    return Section("Each case's damage", [Table(shown, caption, dict.fromkeys(sizes, ".3f"))])
 
 
 def similarity(table: pd.DataFrame, spectra: pd.DataFrame | None, diameter: float) -> Section:

@@ -1,7 +1,6 @@
 """Find a study, check its file, and run the steps of its kind."""
 
 import importlib
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -12,7 +11,7 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from surrogate.errors import InputError, suggest
-from surrogate.io.text import read_text
+from surrogate.io.toml_file import read_toml
 from surrogate.study.result import Part
 from surrogate.study.settings import FORMAT_VERSION, StudySettings, checked
 
@@ -25,7 +24,6 @@ KINDS = {
     "upscaling": "upscaling",
     "new_wisper": "new_wisper.steps",
 }
-_MOST_BYTES = 1_000_000
 _LIBRARIES = ("wind-surrogate", "numpy", "scipy", "pandas", "scikit-learn", "SALib", "openturns")
 _PACKAGE = Path(__file__).parents[1]
 
@@ -70,19 +68,6 @@ def study_name(path: Path) -> str:
     return path.resolve().parent.name if path.name == "study.toml" else path.stem
 
 
-def read_study(path: Path) -> dict[str, Any]:
-    """Return the content of a study file."""
-    if path.stat().st_size > _MOST_BYTES:
-        raise InputError(f"{path} is larger than the 1 MB that a study file may have.")
-    try:
-        return tomllib.loads(read_text(path))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Numbers take a decimal point, text takes quotes, "
-            "and a path with backslashes takes 'single' quotes."
-        ) from None
-
-
 def study_settings(content: Mapping[str, Any], source: str) -> StudySettings:
     """Return the checked settings of a study, of the class that its kind has."""
     written = content.get("format", FORMAT_VERSION)
@@ -123,4 +108,4 @@ def run_content(content: Mapping[str, Any], folder: Path, name: str, source: str
 def run_study(name_or_path: str | Path) -> Study:
     """Run a study by its name, folder or file. Nothing is written: see `write_study`."""
     path = find_study(name_or_path)
-    return run_content(read_study(path), path.parent, study_name(path), str(path))
+    return run_content(read_toml(path), path.parent, study_name(path), str(path))

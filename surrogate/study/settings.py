@@ -78,6 +78,8 @@ def _describe(settings: type[BaseModel], mistake: Mapping[str, Any]) -> str:
         return f"{key}: {cause}" if key else cause
     if mistake["type"] == "literal_error" and isinstance(mistake["input"], str):
         options = mistake["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
+        if mistake["input"] in options:
+            return f"{key} is a number: write it without quotes."
         return f"{key} cannot be {mistake['input']!r}. {suggest(mistake['input'], options)}"
     cause = "should be a table" if mistake["type"] == "model_type" else mistake["msg"]
     return f"{key} is {mistake['input']!r}, but {cause.replace('Input should', 'should')}."

@@ -131,7 +131,7 @@ def _time_shares(
     speeds: pd.Series, spans: list[tuple[float, float]], design: iec.DesignClass
 ) -> pd.Series:
     """Return the probability of the part of its span that lies nearest to each speed."""
-    shares = {}
+    shares: dict[float, float] = {}
     for low, high in spans:
         inside = np.unique(speeds[speeds.between(low, high)])
         if not len(inside):
@@ -161,7 +161,7 @@ def _power_laws(runs: pd.DataFrame, settings: Settings, unit: str, count: int) -
     scale = lifetime["diameter"] / settings.turbine.rotor_diameter
     lifetime.insert(1, "rated_power", settings.turbine.rated_power * scale**2)
     tables = {"power_laws": pd.DataFrame(laws), "lifetime": lifetime}
-    paper = {case: (one.findings, one.remark) for case, one in settings.paper.items()}
+    paper = {str(case): (one.findings, one.remark) for case, one in settings.paper.items()}
     answer = report.answer(tables["power_laws"], lifetime)
     sections = [
         report.result(tables["power_laws"], lifetime, answer, paper, unit, count),

@@ -42,4 +42,13 @@ class Position:
 
     def extreme_conditions(self, edges: Array) -> Conditions:
         """Return the conditions of DLC 1.3."""
-        return site_extreme_conditions(self.climate, edges)
+        lumped = site_extreme_conditions(self.climate, edges)
+        if not self.stability or self.climate.extreme_sigma is not None:
+            return lumped
+        # One lognormal over calm and rough classes would have a far heavier tail than any of them.
+        by_class = [
+            site_extreme_conditions(alone.climate, edges).values["sigma"]
+            * (one.at("frequency", lumped.speeds) > 0)
+            for one, alone in zip(self.stability, self.classes, strict=True)
+        ]
+        return replace(lumped, values={**lumped.values, "sigma": np.max(by_class, axis=0)})

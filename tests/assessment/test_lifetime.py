@@ -54,12 +54,7 @@ def test_the_error_that_site_and_class_share_cancels(nrel5mw):
     assert load_index(far, design).log_std > load_index(near, design).log_std
 
 
-MISSED = pytest.mark.xfail(strict=True, reason="2.3 standard errors low: see docs/validation.md")
-
-
-@pytest.mark.parametrize(
-    "load", [pytest.param("RootMyb1", marks=MISSED), "RootMxb1", "TwrBsMyt", "LSSGagMxa"]
-)
+@pytest.mark.parametrize("load", ["RootMyb1", "RootMxb1", "TwrBsMyt", "LSSGagMxa"])
 def test_nrel5mw_agrees_with_the_direct_simulation_of_class_ia(nrel5mw, load):
     runs = read_load_table(bundled_table("nrel5mw").with_name("class_IA.csv")).runs
     repeat = read_load_table(bundled_table("nrel5mw").with_name("class_IA_repeat.csv")).runs

@@ -10,7 +10,8 @@ import pandas as pd
 
 from surrogate.errors import InputError, suggest
 from surrogate.io.output import csv_text, json_text
-from surrogate.study.runner import find_study, read_study, study_name, study_settings
+from surrogate.io.toml_file import read_toml
+from surrogate.study.runner import find_study, study_name, study_settings
 from surrogate.study.site.case import SiteCase
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.steps import open_case
@@ -40,7 +41,7 @@ class Export:
 
 
 def _open(path: Path, position: str | None) -> tuple[SiteCase, PositionResult, Sequence[str]]:
-    settings = study_settings(read_study(path), str(path))
+    settings = study_settings(read_toml(path), str(path))
     if not isinstance(settings, Settings):
         raise InputError(f"{path}: only a site study has lifetime loads, not {settings.kind!r}.")
     try:

@@ -8,8 +8,9 @@ from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE
 
 _STABILITY = (
     "Damage and DLC 1.1 are summed over the site's stability classes, each with its own turbulence "
-    "and shear. The IEC checks and DLC 1.3 take the lumped climate: at each wind speed, the mean "
-    "and spread of turbulence and the mean shear of all stability classes together. In the "
+    "and shear. The IEC checks take the lumped climate: at each wind speed, the mean and spread of "
+    "turbulence and the mean shear of all stability classes together. DLC 1.3 takes the highest "
+    "50-year turbulence of any class, unless the study gives its own. In the "
     "intervals, an error of turbulence or shear moves them all alike, and their frequencies are "
     "taken as exact."
 )

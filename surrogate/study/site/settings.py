@@ -1,6 +1,7 @@
 """The keys of a site study."""
 
-from typing import Annotated, Literal
+from contextlib import suppress
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PositiveFloat, model_validator
 
@@ -112,6 +113,16 @@ class Settings(StudySettings):
     extremes: ExtremesSettings = ExtremesSettings()
     uncertainty: UncertaintySettings = UncertaintySettings()
     reliability: ReliabilitySettings | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _integrate_over_classes(cls, content: Any) -> Any:
+        """The classes' own 90 % values would add up to less than the site's 90 % value."""
+        with suppress(KeyError, TypeError):
+            if content["site"]["stability"]:
+                fatigue = {"turbulence": "lognormal", **content.get("fatigue", {})}
+                return {**content, "fatigue": fatigue}
+        return content
 
     def basis(self, model: LoadModel) -> DesignBasis:
         """Return what the site is held against."""

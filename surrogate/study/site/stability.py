@@ -10,8 +10,6 @@ from surrogate.report.site_stability import section
 from surrogate.study.result import Part
 from surrogate.study.site.case import SiteCase
 
-_NOTABLE_EXCESS = 1.1
-
 
 def part(case: SiteCase) -> Part:
     """Return the classes at the limiting position, if the site gives any."""
@@ -44,24 +42,6 @@ def part(case: SiteCase) -> Part:
         counts = [len(case.conditions(load, alone).bin) for alone in position.classes]
         shares[load] = np.bincount(np.repeat(shares.index, counts), fatigue.site.damage_shares)
     tables = {"stability": pd.DataFrame(rows), "stability_damage": shares}
-    warnings = _contour_warnings(case)
     by_quantile = case.basis.turbulence == "quantile"
-    shown = section(position.name, tables["stability"], shares, by_quantile, warnings)
-    return Part(tables, tables, [shown], warnings=warnings)
-
-
-def _contour_warnings(case: SiteCase) -> list[str]:
-    """One lognormal over calm and rough classes can have a far heavier tail than any of them."""
-    position, edges = case.position, case.basis.edges
-    lumped = position.extreme_conditions(edges)
-    own = np.max([one.extreme_conditions(edges).values["sigma"] for one in position.classes], 0)
-    sigma = lumped.values["sigma"]
-    at = int(np.argmax(sigma - own))
-    if sigma[at] <= _NOTABLE_EXCESS * own[at]:
-        return []
-    return [
-        f"DLC 1.3 and its check take a 50-year turbulence of {sigma[at]:.1f} m/s at "
-        f"{lumped.speeds[at]:.3g} m/s from the lumped climate, where no stability class alone "
-        f"gives more than {own[at]:.1f} m/s. They are likely too severe: give extreme_sigma under "
-        "[site]."
-    ]
+    shown = section(position.name, tables["stability"], shares, by_quantile)
+    return Part(tables, tables, [shown])

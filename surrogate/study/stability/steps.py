@@ -10,10 +10,11 @@ from surrogate.climate.spectra import mann_sigma
 from surrogate.climate.stability import CLASSES
 from surrogate.errors import InputError
 from surrogate.io.model_file import bundled_models, load_model
+from surrogate.io.toml_file import read_toml
 from surrogate.report import stability_classes
 from surrogate.report.blocks import Notice, Section
 from surrogate.study.result import Part, joined
-from surrogate.study.runner import read_study, study_settings
+from surrogate.study.runner import study_settings
 from surrogate.study.settings import Strict, StudySettings
 from surrogate.study.site import stability as site_stability
 from surrogate.study.site.settings import Settings as SiteStudy
@@ -90,7 +91,7 @@ def _classes(turbine: Turbine, roughness: float) -> pd.DataFrame:
 
 
 def _site(path: Path) -> Part:
-    study = study_settings(read_study(path), str(path))
+    study = study_settings(read_toml(path), str(path))
     if not isinstance(study, SiteStudy) or not study.site.stability:
         raise InputError(f"site: {path} is no site study with tables [site.stability.NAME].")
     return site_stability.part(open_case(study, path.parent)[0])

@@ -11,8 +11,9 @@ from surrogate.climate.conditions import class_conditions, class_extreme_conditi
 from surrogate.climate.site import uniform_climate
 from surrogate.errors import InputError
 from surrogate.io.output import json_text
+from surrogate.io.toml_file import read_toml
 from surrogate.report.page import render_page
-from surrogate.study.runner import find_study, read_study
+from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
 from surrogate.study.site import reliability
 from surrogate.study.site.case import SiteCase
@@ -30,7 +31,7 @@ FATIGUE = 'limit_states = ["fatigue"]\n'
 
 def opened(name, loads=None):
     path = find_study(name)
-    content = read_study(path)
+    content = read_toml(path)
     if loads:
         content["model"]["loads"] = loads
     settings = checked(Settings, content, name)

@@ -42,7 +42,7 @@ def tables(tmp_path, product_model):
 
 
 def test_damage_weights_the_classes(tables):
-    found = tables(STUDY)
+    found = tables(STUDY.replace("fatigue = {", 'fatigue = { turbulence = "quantile",'))
     tower, gravity = TIME * np.array([2400, 1200.0]) ** 4, TIME * np.array([500, 550.0]) ** 10
     dels = found["fatigue"].set_index("load")["del"]
     assert dels["tower"] == pytest.approx(tower.sum() ** 0.25)
@@ -55,14 +55,17 @@ def test_damage_weights_the_classes(tables):
     assert ratio == pytest.approx(dels["tower"] / lumped)
 
 
-def test_the_report_says_where_the_classes_are_lumped(tmp_path, product_model):
-    """Without a spread, no class exceeds 2 m/s, however far the lumped lognormal reaches."""
-    save_model(product_model, tmp_path / "model.json")
-    (tmp_path / "study.toml").write_text(STUDY)
-    found = run_study(tmp_path).found
-    texts = {at.title: [getattr(block, "text", "") for block in at.blocks] for at in found.sections}
-    assert any("checks and DLC 1.3 take the lumped climate" in text for text in texts["Method"])
-    assert any("alone gives more than 2.0 m/s" in text for text in texts["The answer"])
+def test_dlc13_takes_the_roughest_class_and_not_the_lumped_tail(tables):
+    found = tables(STUDY)["dlc13"]
+    assert found["extreme"].item() == pytest.approx(-4000 * 2)
+
+
+def test_classes_are_integrated_over_their_turbulence_by_default(tables):
+    spread = STUDY.replace("intercept = 0 }", "intercept = 0.2 }")
+    found = tables(spread)["fatigue"].set_index("load").loc["tower", "del"]
+    mean = np.array([2.0, 1.0])
+    fourth_moment = mean**4 * (1 + (0.2 / mean) ** 2) ** 6
+    assert found == pytest.approx(1200 * (TIME @ fourth_moment) ** 0.25, rel=1e-4)
 
 
 def test_wakes_add_to_each_class(tables, tmp_path):
