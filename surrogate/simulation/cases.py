@@ -1,14 +1,14 @@
 """The rows of a design, checked before any run."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from surrogate.errors import InputError
-from surrogate.simulation.deck import Value
+from surrogate.simulation.input_file import Value
 
 MOST_RUNS = 200_000
 
@@ -29,6 +29,7 @@ CONDITIONS = {
     "mann_gamma": (0.0, 10.0, "-"),
     "seed": (-(2**31), 2**31 - 1, ""),
 }
+MANN_COLUMNS = ("mann_energy", "mann_length", "mann_gamma")
 _LIKELY_CAUSES = {"ti": " It is a fraction: 0.14, not 14.", "air_density": " Air is about 1.225."}
 _RESERVED = ("status", "note", "format", "deck", "controller", "solver", "duration")
 _RUN_NAME = re.compile(r"[A-Za-z0-9_]([\w.+-]{0,98}[\w+-])?", re.ASCII)
@@ -83,6 +84,23 @@ def design_cases(design: pd.DataFrame, source: str) -> list[Case]:
     names = _run_names(design, source)
     rows = design.drop(columns="run", errors="ignore").to_dict("records")
     return [Case(name, row) for name, row in zip(names, rows, strict=True)]
+
+
+def check_wind_columns(cases: Sequence[Case], inflow: str) -> None:
+    """Raise InputError unless the design sets the turbulence and the profile once each."""
+    columns = cases[0].values
+    if inflow != "mann" and set(MANN_COLUMNS) & set(columns):
+        raise InputError('The design has Mann parameters: set inflow = "mann".')
+    if "mann_energy" in columns and cases[0].sigma is not None:
+        raise InputError("Both mann_energy and sigma or ti set the turbulence. Keep one.")
+    if (cases[0].sigma is None and "mann_energy" not in columns) or "seed" not in columns:
+        raise InputError("The design needs a column sigma or ti, and a column seed.")
+    if "obukhov_length" in columns and "roughness" not in columns:
+        raise InputError("A design with an obukhov_length needs a column roughness too.")
+    if "roughness" in columns and "shear" in columns:
+        raise InputError("Both roughness and shear set the wind profile. Keep one.")
+    if any(case.values.get("obukhov_length") == 0 for case in cases):
+        raise InputError("An obukhov_length cannot be 0. Neutral air has a very large one.")
 
 
 def _condition(column: pd.Series, source: str) -> pd.Series:

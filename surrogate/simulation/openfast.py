@@ -8,8 +8,9 @@ from pathlib import Path
 from surrogate.errors import InputError, import_extra, suggest
 from surrogate.io.bts import WindField, read_bts, write_bts
 from surrogate.simulation import states
-from surrogate.simulation.cases import CONDITIONS, Case
-from surrogate.simulation.deck import Deck, InputFile, Value, read_deck, read_input_file
+from surrogate.simulation.cases import CONDITIONS, MANN_COLUMNS, Case, check_wind_columns
+from surrogate.simulation.deck import Deck, read_deck, read_input_file
+from surrogate.simulation.input_file import InputFile, Value
 from surrogate.simulation.mann import check_box, mann_field
 from surrogate.simulation.process import RunError, find_program, run_program
 from surrogate.simulation.scaling import calls_library, scaled_deck
@@ -46,7 +47,6 @@ _TAKEN = {
     **dict.fromkeys(("windtype", "filename_bts", "turbmodel"), "the setting inflow"),
     **dict.fromkeys(("hubht", "refht", *map(str.casefold, _MODULES.values())), "the deck itself"),
 }
-_MANN = ("mann_energy", "mann_length", "mann_gamma")
 _DEFAULT_SHEAR = 0.2
 _HUB_HEIGHT_TOLERANCE = 0.03
 
@@ -74,19 +74,7 @@ class OpenFAST:
         self.controller = self._library_digest()
 
     def check_cases(self, cases: Sequence[Case]) -> None:
-        columns = cases[0].values
-        if self.settings.inflow != "mann" and set(_MANN) & set(columns):
-            raise InputError('The design has Mann parameters: set inflow = "mann".')
-        if "mann_energy" in columns and cases[0].sigma is not None:
-            raise InputError("Both mann_energy and sigma or ti set the turbulence. Keep one.")
-        if (cases[0].sigma is None and "mann_energy" not in columns) or "seed" not in columns:
-            raise InputError("The design needs a column sigma or ti, and a column seed.")
-        if "obukhov_length" in columns and "roughness" not in columns:
-            raise InputError("A design with an obukhov_length needs a column roughness too.")
-        if "roughness" in columns and "shear" in columns:
-            raise InputError("Both roughness and shear set the wind profile. Keep one.")
-        if any(case.values.get("obukhov_length") == 0 for case in cases):
-            raise InputError("An obukhov_length cannot be 0. Neutral air has a very large one.")
+        check_wind_columns(cases, self.settings.inflow)
         self._case_deck(cases[0])
         for column in self._factors(cases[0]):
             for value in {case.values[column] for case in cases}:
@@ -110,7 +98,7 @@ class OpenFAST:
             (folder / _TURBSIM).unlink(missing_ok=True)
 
     def wind_key(self, case: Case) -> Hashable:
-        own = ("wind_speed", "seed", "scale", *_MANN)
+        own = ("wind_speed", "seed", "scale", *MANN_COLUMNS)
         # A Mann box takes its size from ElastoDyn.
         file = _TURBSIM if self.settings.inflow == "kaimal" else self._names["ElastoDyn"]
         factors = [name for name in self._factors(case) if self._place(name)[0] == file]

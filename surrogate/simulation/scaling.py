@@ -5,7 +5,8 @@ from pathlib import Path
 
 from surrogate.errors import InputError
 from surrogate.simulation import similarity
-from surrogate.simulation.deck import Deck, InputFile, read_deck, read_input_file
+from surrogate.simulation.deck import Deck, read_deck, read_input_file
+from surrogate.simulation.input_file import InputFile
 from surrogate.simulation.similarity import Rules
 
 LEAST_FACTOR, MOST_FACTOR = 0.1, 10.0

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from surrogate.simulation.deck import InputFile, Value
+from surrogate.simulation.input_file import InputFile, Value
 from surrogate.simulation.settings import CampaignSettings, Initial, Schedule
 
 _TIP_SPEED_RATIO = 7.5

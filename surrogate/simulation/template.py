@@ -8,12 +8,12 @@ from pathlib import Path
 from surrogate.errors import InputError, suggest
 from surrogate.io.bts import WindField
 from surrogate.simulation.cases import Case
-from surrogate.simulation.deck import MOST_DECK_BYTES, MOST_DECK_FILES, Value
+from surrogate.simulation.deck import MOST_DECK_BYTES, MOST_DECK_FILES
+from surrogate.simulation.input_file import LIBRARY_SUFFIXES, Value
 from surrogate.simulation.process import find_program, run_program
 from surrogate.simulation.settings import CampaignSettings, Command
 
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([A-Za-z_][\w:()]*)\}")
-_LIBRARY_SUFFIXES = (".so", ".dll", ".dylib")
 _ADVICE = "It is the first of command.arguments: put it on PATH, or give its whole path."
 
 
@@ -35,7 +35,7 @@ class CommandSolver:
         deck = hashlib.sha256("\n".join([*command.arguments[1:], command.output]).encode())
         libraries = hashlib.sha256()
         for name, content in self._files.items():
-            digest = libraries if name.casefold().endswith(_LIBRARY_SUFFIXES) else deck
+            digest = libraries if name.casefold().endswith(LIBRARY_SUFFIXES) else deck
             digest.update(name.encode("utf-8", "replace") + content.replace(b"\r\n", b"\n"))
         self.fingerprint = settings.fingerprint(deck.hexdigest())
         self.controller = libraries.hexdigest()[:12]

@@ -3,7 +3,8 @@ import shutil
 import pytest
 
 from surrogate.errors import InputError
-from surrogate.simulation.deck import InputFile, read_deck
+from surrogate.simulation.deck import read_deck
+from surrogate.simulation.input_file import InputFile
 
 
 @pytest.mark.parametrize(
