@@ -107,7 +107,8 @@ def seeds_to_detect(difference: float, scatter: float, paired: bool = False) -> 
     needed = (
         groups * ((level + power) * scatter / np.log1p(difference)) ** 2 + level**2 / 2 / groups
     )
-    return max(int(np.ceil(needed)), 2)
+    # With two pairs, the one degree of freedom makes that correction too small.
+    return max(int(np.ceil(needed)), 3 if paired else 2)
 
 
 def _runs(dels: ArrayLike, groups: ArrayLike) -> pd.DataFrame:

@@ -54,7 +54,7 @@ class Settings(StudySettings):
     #: Pairs of wind speed and the start-ups a year there. There are as many shut-downs.
     events: list[tuple[PositiveFloat, NonNegativeFloat]]
     spectra: str | None = None
-    paper: dict[Case, Published] = Field(default_factory=dict)
+    paper: dict[Case, Published] = Field(default_factory=dict, exclude=True)
 
 
 def run(settings: Settings, folder: Path) -> Part:

@@ -31,7 +31,7 @@ class Turbulence(Strict):
 
     paper: str
     runs: list[str] = Field(min_length=1)
-    remarks: list[str] = Field(default_factory=list)
+    remarks: list[str] = Field(default_factory=list, exclude=True)
 
 
 class Profiles(Strict):
@@ -39,7 +39,7 @@ class Profiles(Strict):
 
     paper: str
     runs: str
-    remarks: list[str] = Field(default_factory=list)
+    remarks: list[str] = Field(default_factory=list, exclude=True)
 
 
 class Settings(StudySettings):

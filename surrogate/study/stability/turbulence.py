@@ -20,7 +20,7 @@ def part(paper: Path, tables: Sequence[Path], remarks: Sequence[str], model: Loa
     read = [read_runs(path) for path in tables]
     runs = pd.concat([runs for runs, _ in read], ignore_index=True)
     table = read_table(paper, expect=["case"])
-    cases = table.frame[table.find("case")]
+    cases = table.frame[table.find("case")].replace("kaimal_ti10", "kaimal")
     sigmas = pd.DataFrame(
         {
             "own_sigma": runs.groupby("case", sort=False)["hub_u_std"].mean(),
