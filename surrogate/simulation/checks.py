@@ -92,6 +92,8 @@ def _failed_start(series: TimeSeries, settings: CampaignSettings) -> list[str]:
     power, speed = _watched(series, names.power), _watched(series, names.rotor_speed)
     if power is not None and not power[end:].mean() > _NO_POWER * np.abs(power).max():
         return ["the start-up ends without power"]
+    if power is not None and power.min() < -power.max() / 2:
+        return ["the generator drives the rotor"]
     if speed is not None and speed[end:].mean() < speed.max() / 2:
         return ["the rotor stalls after the start-up"]
     return []

@@ -74,4 +74,5 @@ def test_a_start_up_must_end_in_production():
     speed = np.minimum(TIME - 60, 100) / 10
     assert found({"RotSpeed": speed}, "startup") == ""
     assert "stalls" in found({"RotSpeed": np.where(TIME < 400, speed, 2)}, "startup")
+    assert "drives" in found({"GenPwr": np.where(TIME < 99, -9e4, 5e3)}, "startup")
     assert "without power" in found({"RotSpeed": speed, "GenPwr": 0 * TIME}, "startup")

@@ -13,6 +13,7 @@ from surrogate.study.new_wisper import steps
 
 FOLDER = Path(__file__).parents[2] / "studies" / "new_wisper"
 STUDY = tomllib.loads((FOLDER / "study.toml").read_text(encoding="utf-8"))
+NO_TRANSIENTS = STUDY["turbine"][0] | {"records": ["nrel5mw.csv"]}
 
 
 def run(**changes):
@@ -40,7 +41,8 @@ def test_the_sequence_itself_has_the_reported_equivalent_load(part):
 
 
 def test_the_report_says_what_is_synthetic_or_missing(part):
-    page = render_page("", part.sections)
+    assert not any("add no cycles" in warning for warning in part.warnings)
+    page = render_page("", run(turbine=[NO_TRANSIENTS]).sections)
     assert "wind is synthetic" in page
     assert "add no cycles: start at cut-in, stop at cut-in," in page
     assert "covers 6 of 11 wind speeds" in page
@@ -52,7 +54,7 @@ def test_two_turbines_that_differ_only_in_load_units_average_to_either(tmp_path)
     pd.DataFrame({"v": np.tile([2, 8, 14.0], 2000)}).to_csv(tmp_path / "wind.csv", index=False)
     small = STUDY["turbine"][0] | {"name": "small", "records": [str(tmp_path / "small.csv")]}
     wind = {"file": str(tmp_path / "wind.csv"), "column": "v"}
-    part = run(turbine=[*STUDY["turbine"], small], wind=wind)
+    part = run(turbine=[NO_TRANSIENTS, small], wind=wind)
     cycles = part.tables["steps"].set_index("step")["cycles"]
     assert cycles["5 With low cycles and transients"].tolist() == [cycles["6 Averaged"]] * 2
     assert part.results["turbines"]["small"]["events"]["start_at_cut_in"] == 17_520
