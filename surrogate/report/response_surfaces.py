@@ -39,6 +39,12 @@ def verdict(errors: pd.DataFrame) -> str:
                 for method in ("CCD", "Taylor", "Kriging")
             )
             sentences.append(f"On {name}, the DEL's error is {', '.join(each)}.")
+    if sentences and errors["sweeps_dlc12"].notna().all():
+        by_load = errors.pivot(index="load", columns="method", values="sweeps_dlc12")
+        wins = (by_load["CCD"] < by_load["Taylor"]).sum()
+        sentences.insert(
+            0, f"CCD follows the DEL's shape better than Taylor for {wins} of {len(by_load)} loads."
+        )
     return " ".join(sentences) or "There are no runs yet to judge the surfaces on."
 
 
@@ -51,7 +57,9 @@ def result(
         "Result",
         [
             status,
-            Text(f"{answer} These are means over the loads. Wind speeds fitted: {speeds} m/s."),
+            Text(
+                f"{answer} The errors are means over the loads. Wind speeds fitted: {speeds} m/s."
+            ),
             Table(
                 errors.rename(columns=_HEADINGS),
                 "Root-mean-square error over the mean load: of the DEL for DLC 1.2, and of the "
@@ -71,8 +79,8 @@ def result(
             Text(
                 f"Lifetime DEL: against {evidence['direct_runs']} runs of class {direct_class} at "
                 "the fitted speeds. The last column is that reference's standard error. The fits "
-                "rest on fewer seeds, whose chance error all methods share. With one seed they "
-                "also miss the damage that seed scatter adds."
+                "rest on fewer seeds. CCD and Taylor take on their chance error at each speed, "
+                "where Kriging evens it out over the speeds."
             ),
         ],
     )

@@ -10,6 +10,7 @@ from surrogate.errors import InputError
 from surrogate.io.load_table import read_load_table
 from surrogate.report.blocks import Block, Notice, Table
 from surrogate.simulation.checks import spares
+from surrogate.surfaces.fitting import listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +40,12 @@ class CampaignRows:
 
     def blocks(self) -> list[Block]:
         notice = Notice(self.statement, "info" if self.is_complete else "warning")
-        doubted = self.doubted.rename(columns=str.capitalize)
-        return [notice, Table(doubted, "Runs that failed a check.")] if len(doubted) else [notice]
+        if self.doubted.empty:
+            return [notice]
+        alike = self.doubted.groupby(["status", "note", "used"], as_index=False, dropna=False)
+        doubted = alike["run"].agg(count="size", runs=lambda names: listing(list(names)))
+        caption = "Runs that failed a check. The load table marks each."
+        return [notice, Table(doubted.rename(columns=str.capitalize), caption)]
 
 
 def campaign_rows(design_path: Path, table_path: Path, columns: Collection[str]) -> CampaignRows:

@@ -65,6 +65,14 @@ def test_a_ccd_finds_the_mixed_term_that_taylor_misses(folder):
     assert [section.title[:7] for section in found.sections[1:3]] == ["DLC 1.2", "DLC 1.3"]
 
 
+def test_the_study_runs_from_its_committed_table():
+    found = run_study(STUDY).found
+    assert found.results["runs"] == {"planned": 369, "simulated": 369, "used": 369}
+    # The thesis's finding, for the blade whose load mixes turbulence and shear most.
+    flapwise = found.tables["errors"].query("load == 'Blade root flapwise'").set_index("method")
+    assert flapwise["sweeps_dlc12"]["CCD"] < flapwise["sweeps_dlc12"]["Taylor"]
+
+
 def test_without_a_whole_ccd_it_claims_nothing(folder):
     path, runs = folder
     runs.head(14).to_csv(path / "loads.csv", index=False)
