@@ -15,6 +15,7 @@ _WINDOW = 30.0  # s: some turns of the slowest rotor
 _LEAST_WINDOWS = 6
 _FEATHERED = 60.0  # deg: no turbine produces at this pitch
 _PRODUCING_WIND = 7.0  # m/s: every turbine produces in this wind
+_LULL = 0.85  # of the mean wind
 _NO_POWER = 1e-3  # of the most in the record
 _SIGMA_RESOLUTION = 0.01  # m/s
 
@@ -68,6 +69,15 @@ def _without_trend(samples: NDArray[np.float64]) -> NDArray[np.float64]:
     return samples - np.polyval(np.polyfit(steps, samples, 1), steps)
 
 
+def _starts_in_a_lull(series: TimeSeries, settings: CampaignSettings) -> bool:
+    """A record's deepest lull swings the loads by itself, and leaving it out would lose damage."""
+    wind = _watched(series, settings.channels.wind)
+    if wind is None:
+        return False
+    means = np.array([window.mean() for window in _windows(series, wind)])
+    return bool(means.argmin() == 0 and means[0] < _LULL * means.mean())
+
+
 def _unsteadiness(series: TimeSeries, settings: CampaignSettings) -> list[str]:
     """Compare the range of the first and last window with the largest in the other half."""
     transient, growing = [], []
@@ -82,6 +92,8 @@ def _unsteadiness(series: TimeSeries, settings: CampaignSettings) -> list[str]:
             transient.append(name)
         if ranges[-1] > settings.checks.growth * ranges[:half].max():
             growing.append(name)
+    if _starts_in_a_lull(series, settings):
+        transient = []
     kinds = {_TRANSIENT: transient, "divergence in ": growing}
     return [kind + ", ".join(names) for kind, names in kinds.items() if names]
 

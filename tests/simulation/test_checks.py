@@ -51,6 +51,11 @@ def test_what_was_asked_for_is_no_fault():
     assert found({"Wind1VelX": SOUND["Wind1VelX"] * np.cos(0.35)}, inflow_angle=20) == ""
 
 
+def test_a_lull_at_the_start_is_no_transient():
+    lull = {"Wind1VelX": SOUND["Wind1VelX"] - 3 * (TIME < 90), "Load": WAVE * (1 + 3 * (TIME < 70))}
+    assert found(lull) == ""
+
+
 def test_a_transient_spares_the_other_channels():
     note = found({"Load": WAVE * (1 + 3 * (TIME < 70))})
     assert spares(note, ["Other"])
