@@ -1,4 +1,4 @@
-"""The bundled nrel5mw against a direct simulation of class IA, which it was never fitted to.
+"""The bundled models against direct simulations of class IA, which they were never fitted to.
 
 Usage: python benchmarks/class_ia.py
 """
@@ -60,13 +60,39 @@ def print_repeat(model: LoadModel, runs: pd.DataFrame, x: Array, probability: Ar
         )
 
 
-def main() -> None:
-    model, design = load_model("nrel5mw"), design_class("IA")
-    runs = read_load_table(bundled_table("nrel5mw").with_name("class_IA.csv")).runs
+def class_ia(name: str) -> tuple[LoadModel, pd.DataFrame, Array, Array]:
+    """Return a bundled model, its direct runs, and their points with the class's probabilities."""
+    model, design = load_model(name), design_class("IA")
+    runs = read_load_table(bundled_table(name).with_name("class_IA.csv")).sound().runs
     x = np.unique(model.points(runs), axis=0)
     probability = weibull_probability(
         x[:, 0] - HALF_BIN, x[:, 0] + HALF_BIN, design.weibull_scale, design.weibull_shape
     )
+    return model, runs, x, probability
+
+
+def print_ten_megawatt() -> None:
+    model, runs, x, probability = class_ia("iea10mw")
+    print(
+        f"\n| Load | {len(runs)} direct runs [kN-m] | iea10mw | Its standard error "
+        f"| In standard errors | scikit-learn GP |\n|{'---|' * 6}"
+    )
+    for name, response in model.loads.items():
+        value, error = direct(runs, response, probability)
+        ours = lifetime_del(model, name, x, probability)
+        own_error = np.linalg.norm(ours.error)
+        peer = cases.stock_gaussian_process(model.points(model.runs), response.validation.simulated)
+        stock = (probability @ np.maximum(peer.predict(x), 0) ** response.m) ** (1 / response.m)
+        print(
+            f"| {response.label} | {value:,.0f} ± {100 * error:.1f} % "
+            f"| {100 * (ours.value / value - 1):+.1f} % | {100 * own_error:.1f} % "
+            f"| {np.log(ours.value / value) / np.hypot(error, own_error):+.1f} "
+            f"| {100 * (stock / value - 1):+.1f} % |"
+        )
+
+
+def main() -> None:
+    model, runs, x, probability = class_ia("nrel5mw")
     first = model.runs[model.runs["run"].str.startswith("sobol")]
     loads = [Load(r.name, r.m, r.columns) for r in model.loads.values()]
     before = fit_model(first, inputs=model.inputs, loads=loads)
@@ -93,6 +119,7 @@ def main() -> None:
             f"| {100 * (earlier.value / value - 1):+.1f} % | {100 * (stock / value - 1):+.1f} % |"
         )
     print_repeat(model, runs, x, probability)
+    print_ten_megawatt()
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ def _number(text: str) -> Any:
 
 
 def command(
-    model: Annotated[str, Argument(metavar="MODEL", help="A model file, or nrel5mw.")],
+    model: Annotated[str, Argument(metavar="MODEL", help="A model file, nrel5mw or iea10mw.")],
     files: Annotated[
         list[str],
         Argument(

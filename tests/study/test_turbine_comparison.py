@@ -1,10 +1,13 @@
-"""The study on a made-up turbine: the 5 MW's own runs, with every load eight times as large."""
+"""Mostly on a made-up turbine: the 5 MW's own runs, with every load eight times as large."""
+
+from pathlib import Path
 
 import pandas as pd
 import pytest
+from scipy import stats
 
 from surrogate.io.load_table import read_load_table, write_load_table
-from surrogate.io.model_file import bundled_table
+from surrogate.io.model_file import bundled_table, load_model
 from surrogate.study.runner import run_study
 
 SETTINGS = """kind = "turbine_comparison"
@@ -33,6 +36,19 @@ def test_twice_the_size_and_eight_times_the_load_is_the_third_power(folder):
     known, new = found.tables["effects"]["sigma"]
     assert new == pytest.approx(known, abs=1e-3)
     assert 0.05 < new < 0.12
+
+
+def test_the_committed_study_and_the_bundled_model_have_the_same_runs():
+    folder = Path(__file__).parents[2] / "studies" / "turbine_comparison"
+    found = run_study(folder).found
+    assert found.results["runs"] == {"planned": 128, "simulated": 128, "used": 128}
+    # Weight drives the edgewise DEL, so the runs give it when weighted by wind speed alone.
+    runs = read_load_table(folder / "loads.csv").runs.query("status == 'ok'")
+    weight = (25 - 4) * stats.weibull_min(2, scale=11.284).pdf(runs["wind_speed"])
+    direct = (weight * runs["del_RootMxb1_m10"] ** 10).mean() ** 0.1
+    edgewise = found.tables["loads"].set_index("load").loc["Blade root edgewise", "new_del"]
+    assert edgewise == pytest.approx(direct, rel=0.05)
+    assert load_model("iea10mw").runs["seed"].tolist() == runs["seed"].tolist()
 
 
 def test_without_runs_it_says_so_and_shows_the_convergence_check(folder):
