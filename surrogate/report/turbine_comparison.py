@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from surrogate.climate import iec
-from surrogate.report.blocks import Block, Figure, Section, Table, Text
+from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
 from surrogate.report.contours import Array, Map, contour_rows
 from surrogate.surfaces.model import LoadModel, Turbine
 
@@ -53,6 +53,7 @@ def result(
         [
             status,
             Text(text),
+            *map(Notice, new.notes),
             Table(
                 loads.rename(columns=headings),
                 "Lifetime DELs at 1 Hz. The interval is that which the finite number of runs "

@@ -1,5 +1,6 @@
 """A study of a second turbine: its load model, and how its loads differ from a known one's."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -31,6 +32,8 @@ class Settings(StudySettings):
     name: str
     turbine: Turbine
     provenance: str = ""
+    # Known faults of the new model. It keeps them, and every command that uses it repeats them.
+    warnings: list[str] = Field(default_factory=list, exclude=True)
     design: str = "design.csv"
     table: str = "loads.csv"
     convergence: str = "convergence.csv"
@@ -78,7 +81,7 @@ def fit_like(
     """Fit these loads and extremes of the new turbine, defined as in the known model."""
     responses = [(known.loads | known.extremes)[name] for name in names]
     wanted = [Load(one.name, one.m, one.columns, one.label) for one in responses]
-    return fit_model(
+    model = fit_model(
         rows.usable,
         inputs=known.inputs[1:],
         loads=[load for load in wanted if load.m is not None],
@@ -88,6 +91,7 @@ def fit_like(
         turbine=settings.turbine,
         provenance=settings.provenance,
     )
+    return replace(model, notes=(*model.notes, *settings.warnings))
 
 
 def _comparison(
