@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -211,3 +212,10 @@ def test_the_starter_runs_and_is_never_overwritten(cli, tmp_path):
     assert cli("init", tmp_path).status == 2
     assert cli("study", starter, "--out", tmp_path).status == 0
     assert len(pd.read_csv(tmp_path / "tables" / "fatigue.csv")) == 2
+
+
+def test_the_models_own_warnings_stand_beside_the_answer(folder, product_model):
+    save_model(replace(product_model, notes=("The tower is doubtful.",)), folder / "model.json")
+    found = run_study(folder).found
+    assert "The tower is doubtful." in found.warnings
+    assert any("doubtful" in getattr(block, "text", "") for block in found.sections[0].blocks)

@@ -28,6 +28,7 @@ def open_case(settings: Settings, folder: Path) -> tuple[SiteCase, Part]:
     model, table = open_model(settings.model, folder)
     basis = settings.basis(model)
     positions, reading = read_positions(settings.site, settings.farm, basis, folder)
+    reading = joined([Part(warnings=model.notes), reading])
     return SiteCase(assess_positions(basis, positions), table), reading
 
 

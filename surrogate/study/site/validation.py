@@ -5,7 +5,7 @@ import pandas as pd
 
 from surrogate.assessment.lifetime import lifetime_del, load_index
 from surrogate.errors import InputError
-from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
+from surrogate.report.blocks import Block, Figure, Section, Table, Text
 from surrogate.report.load_model import parity_figure, surface_figure
 from surrogate.study.result import Part
 from surrogate.study.site.case import SiteCase
@@ -52,7 +52,6 @@ def part(case: SiteCase) -> Part:
     conditions = {load: function.conditions for load, function in case.lifetime_loads.items()}
     blocks: list[Block] = [
         Text(f"The model {model.name} rests on {len(model.runs):,} runs. {model.provenance}"),
-        *(Notice(note, "info") for note in model.notes),
         Table(
             table[list(columns)].set_axis([heading for heading, _ in columns.values()], axis=1),
             "Cross-validated and weighted by damage. The error per run includes seed scatter; "
