@@ -35,6 +35,13 @@ class Deck:
     files: Mapping[str, InputFile]
     binaries: Mapping[str, bytes]
 
+    def main_input(self) -> InputFile:
+        """Return the main file, once it is known to be OpenFAST's."""
+        main = self.files[self.main]
+        if "CompElast" not in main:
+            raise InputError(f"{main.name} is not OpenFAST's main input file (.fst).")
+        return main
+
     def named_in(self, parent: str, label: str) -> str:
         """Return the name of the file that an entry points to."""
         name = self.files[parent].text(label)

@@ -57,7 +57,7 @@ class OpenFAST:
     def __init__(self, settings: CampaignSettings, path: Path) -> None:
         self.settings = settings
         deck = read_deck(path)
-        _check_modules(deck.files[deck.main])
+        _check_modules(deck.main_input())
         self._names = {module: deck.named_in(deck.main, key) for module, key in _MODULES.items()}
         self._names["fst"] = deck.main
         if settings.inflow == "kaimal":
@@ -292,8 +292,6 @@ class OpenFAST:
 
 
 def _check_modules(main: InputFile) -> None:
-    if "CompElast" not in main:
-        raise InputError(f"{main.name} is not OpenFAST's main input file (.fst).")
     needed = {"CompElast": (1, 2), "CompInflow": (1,), "CompAero": (2,), "CompServo": (1,)}
     for label, allowed in (needed | ({"NRotors": (1,)} if "NRotors" in main else {})).items():
         if main.number(label) not in allowed:

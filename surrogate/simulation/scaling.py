@@ -5,11 +5,10 @@ from pathlib import Path
 
 from surrogate.errors import InputError
 from surrogate.simulation import similarity
+from surrogate.simulation.cases import CONDITIONS
 from surrogate.simulation.deck import Deck, read_deck, read_input_file
 from surrogate.simulation.input_file import InputFile
 from surrogate.simulation.similarity import Rules
-
-LEAST_FACTOR, MOST_FACTOR = 0.1, 10.0
 
 
 def scale_turbine(deck: str | Path, factor: float, folder: str | Path) -> Path:
@@ -31,13 +30,10 @@ def scale_turbine(deck: str | Path, factor: float, folder: str | Path) -> Path:
 
 def scaled_deck(deck: Deck, factor: float) -> Deck:
     """Return the deck of a similar turbine, or refuse a deck with a part that cannot be scaled."""
-    if not LEAST_FACTOR <= factor <= MOST_FACTOR:
-        raise InputError(
-            f"The scale factor must be from {LEAST_FACTOR:g} to {MOST_FACTOR:g}, not {factor:g}."
-        )
-    main = deck.files[deck.main]
-    if "CompElast" not in main:
-        raise InputError(f"{main.name} is not OpenFAST's main input file (.fst).")
+    least, most, _ = CONDITIONS["scale"]
+    if not least <= factor <= most:
+        raise InputError(f"The scale factor must be from {least:g} to {most:g}, not {factor:g}.")
+    main = deck.main_input()
     _check_switches(main, similarity.MAIN)
     # OpenFAST wants each step to be an exact multiple of this one, so it gets few digits.
     step_factor = float(f"{main.number('DT') * factor:.4g}") / main.number("DT")

@@ -11,6 +11,7 @@ from surrogate.climate import iec
 from surrogate.errors import InputError
 from surrogate.io.tables import read_table
 from surrogate.loads.power_law import PowerLaw, fit_power_law
+from surrogate.loads.summary import del_column
 from surrogate.report import upscaling as report
 from surrogate.study.campaign_rows import CampaignRows, campaign_rows
 from surrogate.study.result import Part, joined
@@ -24,7 +25,6 @@ _CASE_OF: dict[str, Case] = {
     "shutdown": "3.1 and 4.1",
     "idling": "6.4",
 }
-_SECONDS_A_YEAR = 365.25 * 86_400
 # A blade's edgewise mode lies above this harmonic of the rotor speed, and the strong ones below.
 _LAST_STRONG_HARMONIC = 4.5
 
@@ -60,12 +60,12 @@ class Settings(StudySettings):
 def run(settings: Settings, folder: Path) -> Part:
     """Fit the power laws of each load case, and check that the turbines are similar."""
     columns = [
-        _column(channel, m)
+        del_column(channel, m)
         for channels in settings.loads.values()
         for channel in channels
         for m in settings.exponents
     ]
-    campaigns = {state: _campaign(folder, state, columns, settings) for state in _CASE_OF}
+    campaigns = {state: _campaign(folder, state, columns) for state in _CASE_OF}
     runs = pd.concat(
         [_weighted(state, rows.usable, settings) for state, rows in campaigns.items()],
         ignore_index=True,
@@ -82,11 +82,7 @@ def run(settings: Settings, folder: Path) -> Part:
     )
 
 
-def _column(channel: str, m: float) -> str:
-    return f"del_{channel}_m{m:g}"
-
-
-def _campaign(folder: Path, state: str, columns: list[str], settings: Settings) -> CampaignRows:
+def _campaign(folder: Path, state: str, columns: list[str]) -> CampaignRows:
     rows = campaign_rows(folder / f"{state}.design.csv", folder / f"{state}.csv", columns)
     if len(rows.usable) < len(rows.design):
         raise InputError(
@@ -106,7 +102,7 @@ def _weighted(state: str, runs: pd.DataFrame, settings: Settings) -> pd.DataFram
         a_year = speed.map(dict(settings.events))
         if a_year.isna().any() or not {pair[0] for pair in settings.events} <= set(speed):
             raise InputError(f"events must give a count for just the wind speeds of {state}.csv.")
-        weight = a_year * runs["duration"] / _SECONDS_A_YEAR
+        weight = a_year * runs["duration"] / iec.SECONDS_PER_YEAR
     else:
         spans = {
             "production": [(turbine.cut_in, turbine.cut_out)],
@@ -148,7 +144,7 @@ def _power_laws(runs: pd.DataFrame, settings: Settings, unit: str, count: int) -
     laws, dels = [], []
     for load, channels in settings.loads.items():
         for m in settings.exponents:
-            columns = [_column(channel, m) for channel in channels]
+            columns = [del_column(channel, m) for channel in channels]
             pooled = runs.assign(**{"del": (runs[columns] ** m).mean(axis=1) ** (1 / m)})
             whole = fit_power_law(pooled, m)
             by_case = {case: fit_power_law(rows, m) for case, rows in pooled.groupby("case")}

@@ -37,8 +37,8 @@ def run(settings: Settings, folder: Path) -> Part:
     case, reading = open_case(settings, folder)
     dlc11 = extremes.part(case, settings.extremes)
     checked = checks.part(case, settings.checks)
-    on_curves, by_class = two_slope.part(case), stability.part(case)
-    caveats = [*on_curves.warnings, *by_class.warnings, *reading.warnings]
+    on_curves = two_slope.part(case)
+    caveats = [*on_curves.warnings, *reading.warnings]
     judged = SiteCase(case.assessment.with_doubts([*checked.doubts, *dlc11.doubts]), case.table)
     return joined(
         [
@@ -46,7 +46,7 @@ def run(settings: Settings, folder: Path) -> Part:
             farm.part(judged),
             checked,
             drivers.part(case),
-            by_class,
+            stability.part(case),
             uncertainty.part(case, settings.uncertainty),
             reliability.part(case, settings.reliability),
             dlc11,
