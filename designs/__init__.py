@@ -3,6 +3,7 @@
 from designs.design import Design
 from designs.factors import DesignError, Factor, Linear
 from designs.plans import (
+    blocks,
     central_composite,
     factorial,
     latin_hypercube,
@@ -16,6 +17,7 @@ __all__ = [
     "DesignError",
     "Factor",
     "Linear",
+    "blocks",
     "central_composite",
     "factorial",
     "latin_hypercube",

@@ -40,10 +40,13 @@ class Design:
     ----------
     points
         In physical units: wind speed if there is one, the factors, then the fixed inputs.
+    blocked
+        The points of one wind speed are a block, whose runs always share their seeds.
     """
 
     factors: tuple[Factor, ...]
     points: pd.DataFrame
+    blocked: bool = False
 
     @property
     def coded(self) -> pd.DataFrame:
@@ -81,7 +84,7 @@ class Design:
         for point in self.points[sorted(self.points)].to_dict("records"):
             key = ",".join(f"{name}={value:.13g}" for name, value in point.items())
             speed = f"v{point[WIND_SPEED]:04.1f}" if WIND_SPEED in point else "p"
-            group = f"{point.get(WIND_SPEED, 0):.13g}" if common_seeds else key
+            group = f"{point.get(WIND_SPEED, 0):.13g}" if common_seeds or self.blocked else key
             for _ in range(seeds):
                 repeats[key] += 1
                 seed = draw(f"{group};{repeats[key]}")

@@ -8,11 +8,12 @@ import itertools
 import math
 import warnings
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from designs.design import MAX_FACTORS, Design, check_run_count, place_points
-from designs.factors import Bound, DesignError, Factor, Floats
+from designs.factors import WIND_SPEED, Bound, DesignError, Factor, Floats
 
 Speeds = Sequence[float] | None
 Fixed = Mapping[str, Bound] | None
@@ -132,6 +133,30 @@ def latin_hypercube(
     return _space_filling("LatinHypercube", factors, points, seed, wind_speeds, fixed)
 
 
+def blocks(
+    factors: Sequence[Factor], count: int, size: int = 4, *, seed: int = 0, fixed: Fixed = None
+) -> Design:
+    """Return `count` blocks, each one wind speed and seed with `size` climates.
+
+    Runs on one seed meet the same gusts, so their ratio holds little of the seed's luck. Wind
+    speed must be one of the factors. A larger design with the same seed starts with the smaller.
+    """
+    _count(factors)
+    names = [factor.name for factor in factors]
+    if WIND_SPEED not in names or len(names) < 2:
+        raise DesignError(
+            f"Blocks need the factor {WIND_SPEED!r}, as in {WIND_SPEED}=3:25, and another one."
+        )
+    if size < 2:
+        raise DesignError(f"A block needs at least two climates, not {size}.")
+    # Consecutive Sobol points lie far apart, so every block spans each factor's range.
+    climates = _unit_points("Sobol", len(names) - 1, count * size, seed)
+    # From a sequence of their own, or the speeds would follow the first factor's digits.
+    speeds = _unit_points("Halton", 1, count, seed)[:, 0]
+    unit = np.insert(climates, names.index(WIND_SPEED), speeds.repeat(size), axis=1)
+    return replace(_uniform(factors, unit, None, fixed), blocked=True)
+
+
 def _space_filling(
     engine: str,
     factors: Sequence[Factor],
@@ -140,6 +165,11 @@ def _space_filling(
     wind_speeds: Speeds,
     fixed: Fixed,
 ) -> Design:
+    unit = _unit_points(engine, _count(factors), points, seed)
+    return _uniform(factors, unit, wind_speeds, fixed)
+
+
+def _unit_points(engine: str, dimensions: int, points: int, seed: int) -> Floats:
     from scipy.stats import qmc  # slow to import, and the other designs do without it
 
     if points < 1 or seed < 0:
@@ -147,7 +177,10 @@ def _space_filling(
     check_run_count(points)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "The balance properties of Sobol")
-        unit = getattr(qmc, engine)(_count(factors), rng=seed).random(points)
+        return getattr(qmc, engine)(dimensions, rng=seed).random(points)
+
+
+def _uniform(factors: Sequence[Factor], unit: Floats, wind_speeds: Speeds, fixed: Fixed) -> Design:
     # A centre off the middle would crowd the points on its short side.
     uniform = [Factor(factor.name, factor.low, factor.high) for factor in factors]
     return place_points(uniform, 2 * unit - 1, wind_speeds, fixed)

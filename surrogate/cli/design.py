@@ -51,6 +51,22 @@ Points = Annotated[int, typer.Option(help="Number of points (at each of --wind-s
 
 
 @app.command()
+def blocks(
+    factors: Factors,
+    count: Annotated[int, typer.Option("--blocks", help="Number of blocks.")] = 32,
+    size: Annotated[int, typer.Option(help="Climates in each block.")] = 4,
+    fixed: Fixed = None,
+    master_seed: MasterSeed = 0,
+    coded: Coded = False,
+    out: Out = None,
+) -> None:
+    """Blocks of climates that share a speed and a seed. Recommended for a load model."""
+    space = _space(factors, None, fixed)
+    design = designs.blocks(space["factors"], count, size, seed=master_seed, fixed=space["fixed"])
+    _emit(design, 1, master_seed, True, coded, out)
+
+
+@app.command()
 def ccd(
     factors: Factors,
     kind: Annotated[str, typer.Option(metavar="face|inscribed|circumscribed")] = "face",

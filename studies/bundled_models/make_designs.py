@@ -1,0 +1,99 @@
+"""Write the block designs of the bundled models, and those of the climates that test them."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from designs import Design, Factor, Linear, blocks
+from surrogate.io import bundled_table, read_load_table
+from surrogate.io.output import csv_text, write_atomic
+
+HERE = Path(__file__).parent
+# Mean speed [m/s], 90 % turbulence as slope and intercept, shear, density and inflow angle.
+TEST_CLIMATES = {
+    "calm_sea": (9.8, 0.075, 0.15, 0.09, 1.245, 0.0),
+    "farmland": (7.6, 0.115, 0.55, 0.23, 1.21, 0.5),
+    "high_plateau": (8.4, 0.125, 0.45, 0.12, 1.06, 3.0),
+    "waked_hills": (7.2, 0.120, 1.35, 0.31, 1.16, 6.0),
+}
+
+
+def roughest(speed):
+    """The largest sigma [m/s]: site_a's 50-year turbulence, and about an eighth more."""
+    return np.interp(speed, [3, 5, 8, 13, 25], [3.7, 4.5, 5.3, 5.95, 7.05])
+
+
+def usual_factors(low_speed, high_speed):
+    """The climates that cause fatigue damage at real sites."""
+    return [
+        Factor("wind_speed", low_speed, high_speed),
+        Factor("sigma", Linear(0.05, 0.04), Linear(1.9, 0.125)),
+        Factor("shear", -0.05, 0.45),
+        Factor("air_density", 1.0, 1.33),
+        Factor("inflow_angle", -4, 10),
+    ]
+
+
+def with_rough_runs(usual, seed):
+    """Add a run in extreme turbulence to every block. Every other one lies on the upper bound."""
+    speeds = usual.points["wind_speed"].unique()
+    random = np.random.default_rng(seed)
+    share = np.where(random.random(len(speeds)) < 0.5, 1.0, random.random(len(speeds)))
+    least = 2.4 + 0.11 * speeds
+    rough = {
+        "wind_speed": speeds,
+        "sigma": least + share * (roughest(speeds) - least),
+        "shear": random.uniform(-0.1, 0.45, len(speeds)),
+        "air_density": random.uniform(0.97, 1.35, len(speeds)),
+        "inflow_angle": random.uniform(-6, 12, len(speeds)),
+    }
+    points = pd.concat([usual.points, pd.DataFrame(rough)], ignore_index=True).round(3)
+    block = pd.factorize(points["wind_speed"])[0]
+    return Design((), points.iloc[np.argsort(block, kind="stable")], blocked=True)
+
+
+def block_runs(low_speed, high_speed, count, size, seed):
+    usual = blocks(usual_factors(low_speed, high_speed), count, size, seed=seed)
+    return with_rough_runs(usual, seed).runs(master_seed=seed)
+
+
+def edge_runs(speeds, seed):
+    """Blocks at cut-in and cut-out, so that the extreme turbulence is covered there too."""
+    points = [
+        {"wind_speed": speed, "sigma": sigma, "shear": 0.15, "air_density": 1.2, "inflow_angle": 0}
+        for speed in speeds
+        for sigma in (0.6 + 0.11 * speed, roughest(speed))
+    ]
+    return Design((), pd.DataFrame(points).round(3), blocked=True).runs(master_seed=seed)
+
+
+def test_runs(model):
+    """Each test climate on the speeds and seeds of the direct class IA runs, a seed at a time."""
+    direct = read_load_table(bundled_table(model).with_name("class_IA.csv")).runs
+    direct = direct.assign(turn=direct.groupby("wind_speed").cumcount() + 1)
+    return pd.DataFrame(
+        {
+            "run": f"{name}_v{run.wind_speed:02.0f}_s{run.turn}",
+            "climate": name,
+            "wind_speed": run.wind_speed,
+            "sigma": round(slope * run.wind_speed + intercept, 4),
+            "shear": shear,
+            "air_density": density,
+            "inflow_angle": inflow,
+            "seed": run.seed,
+        }
+        for run in direct.sort_values(["turn", "wind_speed"]).itertuples()
+        for name, (_, slope, intercept, shear, density, inflow) in TEST_CLIMATES.items()
+    )
+
+
+if __name__ == "__main__":
+    designs = {
+        "nrel5mw": [edge_runs([3, 25], 1), block_runs(3, 25, 64, 4, 1)],
+        # The blade-passing frequency meets the tower's between 4 and 9 m/s.
+        "iea10mw": [edge_runs([4, 25], 2), block_runs(4, 9, 16, 2, 2), block_runs(9, 25, 24, 2, 3)],
+        "nrel5mw_test": [test_runs("nrel5mw")],
+    }
+    for name, parts in designs.items():
+        write_atomic(HERE / f"{name}.design.csv", csv_text(pd.concat(parts)))
