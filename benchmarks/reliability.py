@@ -15,11 +15,11 @@ import numpy as np
 from scipy import special
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
+from surrogate.study.site.reliability import designs
 
 from surrogate.io.toml_file import read_toml
 from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
-from surrogate.study.site.reliability import designs
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.steps import open_case
 from surrogate.uncertainty.lifetime_load import LifetimeLoad

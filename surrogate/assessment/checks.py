@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from surrogate.climate import iec
-from surrogate.climate.conditions import bin_centres, speed_bins
+from surrogate.climate.conditions import bin_centres, class_conditions, speed_bins
 from surrogate.climate.iec import DesignClass
 from surrogate.climate.site import Array, SiteClimate
 
@@ -22,6 +22,9 @@ CHECKS = {
     "extreme_wind": "50-year wind",
     "extreme_turbulence": "Extreme turbulence",
 }
+#: A ratio to the class counts as 1 up to this. The standard rounds its own constants as much: the
+#: 90 % turbulence of its distribution has 5.592 where its formula has 5.6.
+RATIO_LIMIT = 1.001
 _ROUNDING = 1e-9
 
 
@@ -40,6 +43,7 @@ class CheckedSite:
     """What the checks look at: a climate, and two curves over the bins of production [m/s].
 
     `effective_sigma` is the 90 % turbulence with wakes, NaN in a bin where the turbine never runs.
+    `form` is that of `class_conditions`.
     """
 
     climate: SiteClimate
@@ -47,6 +51,7 @@ class CheckedSite:
     rated_speed: float | None = None
     effective_sigma: Array | None = None
     extreme_sigma: Array | None = None
+    form: int | None = None
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,7 @@ def _judged(
     name: str, basis: str, value: float, limit: float, unit: str, utilisation: float | None = None
 ) -> Check:
     used = value / limit if utilisation is None else utilisation
-    status: Status = "passed" if used <= 1 + _ROUNDING else "failed"
+    status: Status = "passed" if used <= RATIO_LIMIT else "failed"
     return Check(name, status, basis, float(value), float(limit), unit, float(used))
 
 
@@ -147,15 +152,15 @@ def _effective_turbulence(site: CheckedSite, design: DesignClass, limits: CheckL
     sigma = np.where(inside, site.effective_sigma, np.nan)
     if np.isnan(sigma).all():
         return _lacking(name, f"production between {span[0]:g} and {span[1]:g} m/s")
-    return _worst_bin(
-        name, "sigma", speeds, sigma, iec.normal_turbulence(speeds, design.i_ref), "m/s"
-    )
+    allowed = class_conditions(design, site.edges, form=site.form).values["sigma"]
+    return _worst_bin(name, "sigma", speeds, sigma, allowed, "m/s")
 
 
 def _shear(shear: float | None, design: DesignClass, limits: CheckLimits) -> Check:
     if shear is None:
         return _lacking("shear", "shear")
-    low, high = limits.shear or ((0.0, 0.2) if design.edition == 3 else (0.05, 0.25))
+    low, high = (0.0, 0.2) if design.edition == 3 else (0.05, 0.25)
+    low, high = limits.shear or (min(low, design.shear), max(high, design.shear))
     middle = (low + high) / 2
     basis = f"{'mean' if design.edition == 3 else 'energy-weighted mean'}, {low:g} to {high:g}"
     used = abs(shear - middle) / (high - middle)
@@ -174,7 +179,8 @@ def _inflow_angle(
         basis, angle = "steepest sector", by_sector[np.abs(by_sector).argmax()]
     else:
         basis, angle = "energy-weighted mean", np.average(angles, weights=weight)
-    return _judged("inflow_angle", basis, angle, np.copysign(limits.inflow_angle, angle), "deg")
+    limit = max(limits.inflow_angle, design.inflow_angle * np.sign(angle))
+    return _judged("inflow_angle", basis, angle, np.copysign(limit, angle), "deg")
 
 
 def _air_density(density: float | None, mean_speed: float, design: DesignClass) -> Check:

@@ -38,14 +38,20 @@ class PeakModel:
     basis: Basis
     coefficients: Floats
     expected_beyond: float = 0.0
+    #: The most extreme peak of any run.
+    record: float = 0.0
 
     def distribution(self, x: Floats, probability: Floats) -> ExtremeDistribution:
         """Return the 10-minute extreme over the conditions `x`, a row each."""
         return self._distribution(self.coefficients[:, 0], x, probability)
 
-    def draws(self, x: Floats, probability: Floats) -> ExtremeDistribution:
-        """Return it with a leading axis of draws. They pair up between calls."""
-        return self._distribution(self.coefficients[:, 1:], x, probability)
+    def draws(self, x: Floats, probability: Floats, size: float = 1.0) -> ExtremeDistribution:
+        """Return it with a leading axis of draws, which pair up between calls.
+
+        `size` multiplies their distance from the fit.
+        """
+        fit, drawn = self.coefficients[:, :1], self.coefficients[:, 1:]
+        return self._distribution(fit + size * (drawn - fit), x, probability)
 
     def _distribution(
         self, coefficients: Floats, x: Floats, probability: Floats
@@ -83,7 +89,7 @@ def fit_peak_model(
     model = PeakModel(channel, side, basis, coefficients)
     record = peaks.values.max() if side == "max" else peaks.values.min()
     expected = model.distribution(x, peaks.duration / TEN_MINUTES).exceedance(record)
-    return replace(model, expected_beyond=float(expected))
+    return replace(model, expected_beyond=float(expected), record=float(record))
 
 
 def _weibull(level: Floats, log_shape: Floats) -> tuple[Floats, Floats]:

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
+from surrogate.assessment.clipping import clipped
 from surrogate.assessment.lifetime import LoadIndex
 from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.model import LoadModel
+from surrogate.surfaces.response import Response
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,45 +28,40 @@ class Extreme:
     error: Array = field(repr=False)
 
 
-def channel_of(key: str) -> str:
-    """Return the channel whose maximum or minimum a key of `model.extremes` is."""
-    return key[4:] if key.startswith(("max_", "min_")) else key
-
-
 def side_of(model: LoadModel, key: str) -> str:
     """Return "max" or "min": by an extreme's name, or else by the sign of its largest load."""
-    if key != channel_of(key):
+    if key != model.channel(key):
         return key[:3]
     means = model.extremes[key].mean(model.layout.x)
     return "min" if means[np.abs(means).argmax()] < 0 else "max"
 
 
-def channel_label(model: LoadModel, key: str) -> str:
-    """Return what reports call the channel of a load or an extreme, whichever side it is."""
-    response = model.loads.get(channel_of(key)) or (model.extremes | model.loads)[key]
-    return channel_of(response.label).removesuffix(", maximum").removesuffix(", minimum")
+def governing_extremes(model: LoadModel, x: Array, at_least: bool = False) -> dict[str, Extreme]:
+    """Return each channel's extreme over the conditions `x`. Minima count as well as maxima.
 
-
-def governing_extremes(model: LoadModel, x: Array) -> dict[str, Extreme]:
-    """Return each channel's extreme over the conditions `x`. Minima count as well as maxima."""
-    largest: dict[str, tuple[float, int, str]] = {}
+    With `at_least`, conditions beyond the runs are brought back to them, for a lower bound.
+    """
+    largest: dict[str, tuple[float, Array, str]] = {}
     for key, response in model.extremes.items():
-        means = response.mean(x)
-        row = int(np.abs(means).argmax())
-        channel = channel_of(key)
+        rows = clipped(model, x, partial(_magnitude, response)) if at_least else x
+        means = response.mean(rows)
+        row, channel = int(np.abs(means).argmax()), model.channel(key)
         if channel not in largest or abs(means[row]) > abs(largest[channel][0]):
-            largest[channel] = float(means[row]), row, key
-    outside = model.domain.outside(x)
+            largest[channel] = float(means[row]), rows[[row]], key
     return {
         channel: Extreme(
             key,
             value,
-            float(x[row, 0]),
-            bool(outside[row]),
-            model.extremes[key].error(x[[row]], [1 / value if value else math.nan]),
+            float(point[0, 0]),
+            bool(model.domain.outside(point)[0]),
+            model.extremes[key].error(point, [1 / value if value else math.nan]),
         )
-        for channel, (value, row, key) in largest.items()
+        for channel, (value, point, key) in largest.items()
     }
+
+
+def _magnitude(response: Response, x: Array) -> Array:
+    return np.abs(response.mean(x))
 
 
 def extreme_ratio(site: Extreme, design: Extreme) -> LoadIndex:

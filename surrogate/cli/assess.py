@@ -21,7 +21,7 @@ _KEYS = {
     "model": ("loads",),
     "design": ("edition", "life", "v_ref", "v_ave", "i_ref"),
     "fatigue": ("turbulence", "by_direction"),
-    "site": ("ti15", "ti15_std", "v50", "terrain_factor", "hub_height"),
+    "site": ("ti15", "ti15_std", "v50", "terrain_factor", "hub_height", "mast_distance"),
     "farm": ("layout", "thrust", "rotor_diameter", "wakes", "large_farm"),
 }
 
@@ -64,8 +64,16 @@ def command(
         str | None, Option(metavar="auto|always|never", help="The large-farm correction.")
     ] = None,
     by_direction: Annotated[
-        bool, Option("--by-direction", help="Sum damage by direction, not effective turbulence.")
-    ] = False,
+        bool,
+        Option(
+            "--by-direction/--effective-turbulence", help="How damage is summed over directions."
+        ),
+    ] = True,
+    margins: Annotated[
+        list[str] | None,
+        Option("--margin", metavar="LOAD:INDEX", help="The load index that the design allows."),
+    ] = None,
+    author: Annotated[str, Option(help="For the report.")] = "",
     turbulence: Annotated[
         str, Option(metavar="quantile|lognormal|weibull", help="The 90 % value, or integrated.")
     ] = "quantile",
@@ -74,6 +82,7 @@ def command(
     ti15_std: Annotated[float | None, _number("Its standard deviation [-].")] = None,
     v50: Annotated[float | None, _number("The 50-year 10-minute wind [m/s].")] = None,
     terrain_factor: Annotated[float | None, _number("C_CT, on the ambient turbulence.")] = None,
+    mast_distance: Annotated[float | None, _number("From the mast to the turbines [m].")] = None,
     shear: mast.Shear = None,
     air_density: mast.AirDensity = None,
     inflow_angle: mast.InflowAngle = None,
@@ -105,14 +114,25 @@ def command(
     }
     tables["model"]["name"] = model
     tables["design"]["class"] = design_class or DEFAULT_CLASS
+    if margins:
+        tables["design"]["margins"] = dict(map(_margin, margins))
     tables["site"] |= _wind_source(files, options)
     # It names the results' folder, in which Windows takes no wildcard.
     name = re.sub(r"[*?]", "", Path(files[0]).name.split(".")[0]) or "site"
     title = f"{Path(model).stem} at {name.replace('_', ' ')}"
-    content = {"title": title} | {table: keys for table, keys in tables.items() if keys}
+    content: dict[str, Any] = {"title": title, "author": author}
+    content |= {table: keys for table, keys in tables.items() if keys}
     deliver(run_content(content, Path(), name, "assess"), out)
     if design_class is None:
         warn(f"No --class was given, so the verdict is for class {DEFAULT_CLASS}.")
+
+
+def _margin(text: str) -> tuple[str, float]:
+    load, _, index = text.rpartition(":")
+    try:
+        return load, float(index)
+    except ValueError:
+        raise InputError(f"--margin {text!r} is not LOAD:INDEX, as in RootMyb1:1.08.") from None
 
 
 def _wind_source(files: list[str], options: Mapping[str, Any]) -> dict[str, Any]:

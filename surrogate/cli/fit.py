@@ -58,6 +58,10 @@ def command(
     name: Annotated[str | None, typer.Option(help="Default: the name of the model file.")] = None,
     turbine: Annotated[str | None, typer.Option(metavar=_TURBINE, help="In m/s and m.")] = None,
     provenance: Annotated[str | None, typer.Option(help="Where the runs come from.")] = None,
+    del_frequency: Annotated[
+        float | None,
+        typer.Option(metavar="HZ", help="The cycle rate of the DELs. Our own tables have 1 Hz."),
+    ] = None,
     tables: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write validation, coefficients and Sobol indices here."),
@@ -95,6 +99,7 @@ def command(
             turbine=known_turbine,
             provenance=provenance or f"Fitted to {table.name}.",
             on_fitted=lambda response: message(f"{response.name}: {response.method}"),
+            del_frequency=del_frequency,
         )
     except InputError as error:
         raise InputError(f"{table}: {error}") from None

@@ -28,7 +28,7 @@ def command(
 def deliver(study: Study, out: Path | None) -> None:
     """Write a study's files, and tell what it found."""
     report = write_study(study, out or Path("results") / study.name)
-    print(study.title, *study.found.summary, sep="\n")
+    print(study.title, *study.found.summary, sep="\n", flush=True)
     for warning in study.found.warnings:
         warn(warning)
     message(f"Report: {report}")

@@ -13,15 +13,25 @@ from surrogate.climate.bootstrap import sampling_uncertainty
 from surrogate.climate.cleaning import clean
 from surrogate.climate.extreme_wind import ExtremeWind, extreme_wind
 from surrogate.climate.hub_series import HubOptions, HubWind, hub_wind
-from surrogate.climate.records import CALM, DAY, TEN_MINUTES, Exclusion, Floats, Mast, WindSeries
+from surrogate.climate.records import (
+    CALM,
+    DAY,
+    TEN_MINUTES,
+    Exclusion,
+    Floats,
+    Mast,
+    WindSeries,
+    stamp,
+)
 from surrogate.climate.seasons import Seasons, seasons
-from surrogate.climate.site import SiteClimate, SpeedHistogram
+from surrogate.climate.site import Measurement, SiteClimate, SpeedHistogram
 from surrogate.climate.turbulence import Distribution
 from surrogate.climate.turbulence_fit import TurbulenceStudy, study_turbulence
 
 _SHAPES = (0.5, 20.0)  # A handful of records may fit a shape that no wind has.
 _YEARS_FOR_EXTREMES = 10
 _MOST_LOST, _MOST_LACKING = 0.05, 0.25  # shares of the records: speeds, and what goes with them
+_LEAST_WITH_TURBULENCE = 0.25
 _WINDIEST_SITE = 13.0  # [m/s]
 _MOST_ENERGY_MISFIT = 0.1
 
@@ -126,6 +136,7 @@ def analyse_mast(raw: Mast, options: ClimateOptions | None = None) -> MastAnalys
         v50=storms.v50 if storms and sees_storms else None,
         height=series.height,
         sampling=sampling_uncertainty(series, year, usual),
+        measurement=_measurement(wind, year, mast.dated),
     )
     analysis = MastAnalysis(
         climate=climate,
@@ -144,7 +155,23 @@ def analyse_mast(raw: Mast, options: ClimateOptions | None = None) -> MastAnalys
         warnings=warnings,
     )
     warnings += [*_short_record_warnings(analysis), *_weak_part_warnings(analysis)]
-    return replace(analysis, climate=replace(climate, notes=(*notes, *warnings)))
+    climate = replace(climate, notes=(*notes, *warnings), warnings=tuple(warnings))
+    return replace(analysis, climate=climate)
+
+
+def _measurement(wind: HubWind, year: Seasons, dated: bool) -> Measurement:
+    series = wind.series
+    with_sigma = series.time[np.isfinite(series.sigma)]
+    return Measurement(
+        years=series.years,
+        height=wind.cup.height,
+        all_seasons=dated and not year.thin_months,
+        turbulence_in_all_seasons=len(with_sigma) > _LEAST_WITH_TURBULENCE * len(series.time)
+        and not seasons(with_sigma).thin_months,
+        records=len(series.time),
+        start=stamp(series.time[0]) if dated else None,
+        end=stamp(series.time[-1]) if dated else None,
+    )
 
 
 def _table(bins: Bins, values: Floats) -> Floats:

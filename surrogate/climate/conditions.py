@@ -12,7 +12,7 @@ from surrogate.climate.iec import DesignClass
 from surrogate.climate.site import Array, SiteClimate
 from surrogate.climate.turbulence import (
     Distribution,
-    Treatment,
+    Nodes,
     contour_turbulence,
     turbulence_nodes,
 )
@@ -27,6 +27,7 @@ ASSUMED = {
 #: The inputs that a site's climate sets.
 CLIMATE_INPUTS = ("wind_speed", "sigma", "ti", *ASSUMED)
 _MOST_BINS = 500
+_SAME_FORM = 0.05
 
 
 class ClimateParameters(NamedTuple):
@@ -119,6 +120,16 @@ class BinnedWind:
         joint = np.where(in_bin > 0, self.probability, self.probability.sum(axis=1, keepdims=True))
         return joint / joint.sum(axis=0)
 
+    def _without_repeats(self, shares: Array) -> Array:
+        """Give all the share of directions with the same wind to the first of them."""
+        tables = [self.sigma, *(getattr(self, name) for name in ASSUMED)]
+        first: dict[bytes, int] = {}
+        merged = np.zeros_like(shares)
+        for row, share in enumerate(shares):
+            wind = b"".join(table[row].tobytes() for table in tables)
+            merged[first.setdefault(wind, row)] += share
+        return merged
+
     def conditions(self, m: float | None) -> Conditions:
         """Merge the directions by effective turbulence for exponent `m`, or keep them if None."""
         shares, sigma = self.direction_shares, self.sigma
@@ -127,6 +138,8 @@ class BinnedWind:
             sigma = np.sum(shares[..., None] * sigma**m, axis=0, keepdims=True) ** (1 / m)
             others = {name: np.sum(shares * table, axis=0)[None] for name, table in others.items()}
             shares = np.ones((1, shares.shape[1]))
+        else:
+            shares = self._without_repeats(shares)
         weight = shares[..., None] * self.node_weights
         direction, bins, _ = np.nonzero(weight)
         return Conditions(
@@ -169,9 +182,7 @@ def turbulence_moments(climate: SiteClimate, wind_speed: Array) -> tuple[Array, 
     return climate.terrain_factor * mean, climate.terrain_factor * std
 
 
-def binned_wind(
-    climate: SiteClimate, edges: Array, turbulence: Treatment = "quantile"
-) -> BinnedWind:
+def binned_wind(climate: SiteClimate, edges: Array, turbulence: Nodes = "quantile") -> BinnedWind:
     """Return a climate in speed bins [m/s]. What it does not give is taken from `ASSUMED`."""
     speeds, probability = bin_centres(edges), climate.probability(edges)
     sigma, node_weights = turbulence_nodes(*turbulence_moments(climate, speeds), turbulence)
@@ -188,24 +199,40 @@ def binned_wind(
 
 
 def site_conditions(
-    climate: SiteClimate, edges: Array, m: float | None = None, turbulence: Treatment = "quantile"
+    climate: SiteClimate, edges: Array, m: float | None = None, turbulence: Nodes = "quantile"
 ) -> Conditions:
     """Return a site's conditions in production: by direction, or effective for exponent `m`."""
     return binned_wind(climate, edges, turbulence).conditions(m)
 
 
+def normal_turbulence_form(climate: SiteClimate, edges: Array) -> int | None:
+    """Return the edition whose normal turbulence model a climate follows, at any intensity.
+
+    The two editions spread turbulence differently about nearly the same 90 % value, so a site
+    that is given as one of them is compared with the class in that same form.
+    """
+    speeds = bin_centres(edges)
+    mean, std = turbulence_moments(climate, speeds)
+    for edition in (3, 4):
+        class_mean, class_std = iec.normal_turbulence_moments(speeds, 1.0, edition)
+        if mean.all() and np.allclose(std / mean, class_std / class_mean, rtol=_SAME_FORM, atol=0):
+            return edition
+    return None
+
+
 def class_conditions(
-    design: DesignClass, edges: Array, turbulence: Treatment = "quantile"
+    design: DesignClass, edges: Array, turbulence: Nodes = "quantile", form: int | None = None
 ) -> Conditions:
     """Return a class's conditions in production.
 
-    Its lognormal turbulence is that of edition 3, and its Weibull turbulence that of edition 4.
+    Its lognormal turbulence is that of edition 3, and its Weibull turbulence that of edition 4,
+    unless `form` names the edition whose mean and spread it has.
     """
     speeds = bin_centres(edges)
-    if turbulence == "quantile":
+    if turbulence == "quantile" and form != 4:
         mean, std = iec.normal_turbulence(speeds, design.i_ref), np.zeros_like(speeds)
     else:
-        edition = 3 if turbulence == "lognormal" else 4
+        edition = form or (3 if turbulence.startswith("lognormal") else 4)
         mean, std = iec.normal_turbulence_moments(speeds, design.i_ref, edition)
     sigma, node_weights = turbulence_nodes(mean[None], std[None], turbulence)
     scale, shape = design.weibull_scale, design.weibull_shape
@@ -231,7 +258,8 @@ def site_extreme_conditions(
     """Return a site's conditions of DLC 1.3: a row per bin, at its 50-year ambient turbulence.
 
     That is the climate's own `extreme_sigma`, or else the 50-year contour of `distribution` with
-    the mean and spread of turbulence over all directions.
+    the mean and spread of turbulence over all directions. A climate that follows the normal
+    turbulence model has the extreme turbulence model of its own intensity and mean speed.
     """
     wind = binned_wind(climate, edges)
     normal = wind.conditions(1.0)
@@ -239,6 +267,10 @@ def site_extreme_conditions(
         intensity_kept = np.maximum(normal.speeds / climate.speeds[-1], 1)
         ambient = np.interp(normal.speeds, climate.speeds, climate.extreme_sigma) * intensity_kept
         sigma = climate.terrain_factor * ambient
+    elif form := normal_turbulence_form(climate, edges):
+        mean = np.max(turbulence_moments(climate, normal.speeds)[0], axis=0)
+        i_ref = mean / iec.normal_turbulence_moments(normal.speeds, 1.0, form)[0]
+        sigma = i_ref * iec.extreme_turbulence(normal.speeds, 1.0, climate.mean_speed)
     else:
         mean, std = turbulence_moments(climate, normal.speeds)
         overall = np.sum(wind.direction_shares * mean, axis=0)

@@ -38,6 +38,18 @@ class Layout:
     terrain_factor: Array
     assessed: NDArray[np.bool_]
     notes: tuple[str, ...] = ()
+    #: Longitudes and latitudes, where `x` and `y` were projected from them.
+    degrees: tuple[Array, Array] | None = None
+
+    def distances_from(self, east: float, north: float) -> Array:
+        """Return each turbine's distance [m] from a point in the layout's own coordinates."""
+        x, y = np.append(self.x, east), np.append(self.y, north)
+        if self.degrees is not None:
+            longitude, latitude = self.degrees
+            x, y = degrees_to_metres(
+                np.append(longitude, east), np.append(latitude, north), self.source
+            )
+        return np.hypot(x[:-1] - x[-1], y[:-1] - y[-1])
 
     def __post_init__(self) -> None:
         check_farm_size(len(self.names), self.source)

@@ -39,6 +39,29 @@ class SamplingUncertainty:
     air_density: float = 0.0
 
 
+@dataclass(frozen=True)
+class Measurement:
+    """The record that a climate was derived from.
+
+    Attributes
+    ----------
+    years
+        The time that its records cover, gaps left out.
+    height
+        Of the cup [m], if it is known.
+    all_seasons, turbulence_in_all_seasons
+        Whether every calendar month has its share of records, and of records with turbulence.
+    """
+
+    years: float
+    height: float | None = None
+    all_seasons: bool = True
+    turbulence_in_all_seasons: bool = True
+    records: int | None = None
+    start: str | None = None
+    end: str | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class SpeedHistogram:
     """Joint probability of sector (rows) and wind speed between `edges` [m/s]. It sums to 1."""
@@ -79,6 +102,10 @@ class SiteClimate:
     sampling: SamplingUncertainty | None = None
     #: Sources, assumptions and warnings, for the report.
     notes: tuple[str, ...] = ()
+    #: Those of the notes that every answer from this climate repeats.
+    warnings: tuple[str, ...] = ()
+    #: None for a climate that was given as numbers.
+    measurement: Measurement | None = None
 
     def __post_init__(self) -> None:
         sectors, speeds = len(self.sector_frequency), len(self.speeds)

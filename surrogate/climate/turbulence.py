@@ -14,6 +14,11 @@ Distribution = Literal["lognormal", "weibull"]
 #: "quantile" loads the turbine with the 90 % value; the others integrate over that distribution.
 Treatment = Literal["quantile", "lognormal", "weibull"]
 
+#: A tail has its nodes where the 50-year load comes from.
+Nodes = Literal[Treatment, "lognormal tail", "weibull tail"]
+
+# Within 0.3 % of the 50-year load on a grid of 100 scores. The first takes all the calmer periods.
+_TAIL_SCORES, _TAIL_STEP = np.linspace(-0.25, 5.75, 9, retstep=True)
 # Integrates sigma^12 within 0.1 % up to a coefficient of variation of 0.3.
 _QUADRATURE_NODES = 12
 
@@ -40,18 +45,24 @@ def turbulence_at(
 
 
 def turbulence_nodes(
-    mean: ArrayLike, std: ArrayLike, treatment: Treatment
+    mean: ArrayLike, std: ArrayLike, treatment: Nodes
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Return the turbulence values [m/s] to apply, on a new last axis, and their weights."""
-    if treatment not in get_args(Treatment):
+    if treatment not in get_args(Nodes):
         raise InputError(
             f"{treatment!r} is no turbulence treatment. {suggest(treatment, get_args(Treatment))}"
         )
     mean, std = np.asarray(mean, dtype=float)[..., None], np.asarray(std, dtype=float)[..., None]
     if treatment == "quantile":
         return mean + REPRESENTATIVE_DEVIATIONS * std, np.ones(1)
-    scores, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_NODES)
-    return turbulence_at(scores, mean, std, treatment), weights / weights.sum()
+    if treatment.endswith("tail"):
+        scores = _TAIL_SCORES
+        weights = _TAIL_STEP * np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
+        weights[0] += 1 - weights.sum()
+    else:
+        scores, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_NODES)
+    distribution: Distribution = "weibull" if treatment.startswith("weibull") else "lognormal"
+    return turbulence_at(scores, mean, std, distribution), weights / weights.sum()
 
 
 def contour_turbulence(

@@ -6,7 +6,7 @@ the arcs between those cuts, so sums over direction are exact.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -22,7 +22,7 @@ from surrogate.climate.conditions import (
 from surrogate.climate.layout import Layout
 from surrogate.climate.site import Array, SiteClimate
 from surrogate.climate.thrust import ThrustCurve
-from surrogate.climate.turbulence import Treatment, turbulence_nodes
+from surrogate.climate.turbulence import Nodes, turbulence_nodes
 from surrogate.errors import InputError, suggest
 
 Mask = NDArray[np.bool_]
@@ -34,7 +34,7 @@ WAKE_LENGTH = 10.0  # rotor diameters
 LARGE_FARM_DEPTH, CLOSE_SPACING = 5, 3.0
 #: Rows further apart than this many diameters do not form one farm.
 _WIDEST_ROWS = 20.0
-#: The centres of the sectors in which a farm is judged to be large [deg].
+#: The centres of the sectors in which a farm is judged to be large, from a row's line [deg].
 _FARM_DIRECTIONS = np.arange(0.0, 360.0, 30.0)
 _ROUNDING = 1e-6
 
@@ -146,13 +146,13 @@ def wakes_at(farm: Farm, turbine: int, climate: SiteClimate, edges: Array) -> Wa
     near = distance <= farm.wake_length + _ROUNDING
     bearing = np.angle(offset[near], deg=True)
     rules = [farm.curtailments_of(index) for index in (turbine, *others[near])]
-    cell_area, large = _large_farm(farm, offset / layout.rotor_diameter[turbine])
+    rows = _large_farm(farm, offset / layout.rotor_diameter[turbine])
 
     cuts = [
         climate.directions + 180 / len(climate.directions),
         bearing - farm.wake_width / 2,
         bearing + farm.wake_width / 2,
-        _FARM_DIRECTIONS[large != np.roll(large, 1)] - 15,
+        *(row.centres[row.large != np.roll(row.large, 1)] - 15 for row in rows),
         [limit for own in rules for rule in own for limit in (rule.start, rule.end)],
     ]
     bounds = np.unique(np.append(np.round(np.concatenate(cuts) % 360, 9), [0, 360]))
@@ -165,9 +165,11 @@ def wakes_at(farm: Farm, turbine: int, climate: SiteClimate, edges: Array) -> Wa
     in_wake = np.abs((directions - bearing[:, None] + 180) % 360 - 180) < farm.wake_width / 2
     strength = wake_turbulence(speeds, distance[near, None, None], thrust)
     added = np.max(strength * (in_wake[..., None] & ~stopped[1:]), axis=0, initial=0.0)
-    farm_sigma = np.outer(
-        large[_sector_of(directions, _FARM_DIRECTIONS)], farm_turbulence(speeds, cell_area, thrust)
-    )
+    farm_sigma = np.zeros_like(added)
+    for line in rows:
+        large = line.large[_sector_of(directions, line.centres)]
+        own_sigma = farm_turbulence(speeds, line.cell_area, thrust)
+        farm_sigma = np.maximum(farm_sigma, np.outer(large, own_sigma))
     return Wakes(bounds, edges, added, farm_sigma, stopped[0], distance.min(initial=np.inf))
 
 
@@ -175,35 +177,47 @@ def _sector_of(directions: Array, centres: Array) -> NDArray[np.intp]:
     return np.round((directions - centres[0]) * len(centres) / 360).astype(np.intp) % len(centres)
 
 
-def _large_farm(farm: Farm, offset: NDArray[np.complex128]) -> tuple[float, Mask]:
-    """Return the area per turbine, and in which of `_FARM_DIRECTIONS` the farm is large."""
-    nowhere = np.inf, np.zeros(len(_FARM_DIRECTIONS), dtype=bool)
-    offset = offset[np.abs(offset) < (LARGE_FARM_DEPTH + 2) * _WIDEST_ROWS]
-    if farm.large_farm == "never" or not offset.size:
-        return nowhere
-    # The nearest turbine sets the row; the nearest one well off that line is in the next row.
-    nearest = offset[np.abs(offset).argmin()]
-    row = nearest / abs(nearest)
-    turned = offset / row
-    off_row = turned[np.abs(turned.imag) > np.abs(turned.real)]
-    next_row = abs(off_row[np.abs(off_row).argmin()].imag) if off_row.size else np.inf
-    within, between = farm.spacing or (abs(nearest), next_row)
+class _Row(NamedTuple):
+    """A farm as seen along one row: its area per turbine, and the sectors in which it is large."""
+
+    cell_area: float
+    centres: Array
+    large: Mask
+
+
+def _large_farm(farm: Farm, offset: NDArray[np.complex128]) -> list[_Row]:
+    """Return the farm along the row of the nearest turbine, or of each that is equally near."""
+    distance = np.abs(offset)
+    if farm.large_farm == "never" or distance.min(initial=np.inf) > _WIDEST_ROWS:
+        return []
+    around = offset[distance < (LARGE_FARM_DEPTH + 2) * _WIDEST_ROWS]
+    rows = [_along(farm, around, one) for one in offset[distance < distance.min() + _ROUNDING]]
+    return [row for row in rows if row is not None]
+
+
+def _along(farm: Farm, offset: NDArray[np.complex128], nearest: complex) -> _Row | None:
+    turned = offset * abs(nearest) / nearest
+    # The nearest turbine well off that line is in the next row.
+    off_row = turned[np.abs(turned.imag) > np.abs(turned.real) + _ROUNDING]
+    off_row = off_row[np.abs(off_row) < np.abs(off_row).min(initial=np.inf) + _ROUNDING]
+    within, between = farm.spacing or (abs(nearest), np.abs(off_row.imag).min(initial=np.inf))
     if farm.spacing is None and between > _WIDEST_ROWS:
-        return nowhere
-    area = within * between
+        return None
+    area, centres = within * between, _FARM_DIRECTIONS + np.angle(nearest, deg=True)
     if farm.large_farm == "always":
-        return area, ~nowhere[1]
+        return _Row(area, centres, np.ones(len(centres), dtype=bool))
     wind = np.exp(1j * np.radians(_FARM_DIRECTIONS))
-    seen = offset / wind[:, None]
-    upwind = np.sum((seen.real > _ROUNDING) & (np.abs(seen.imag) < np.sqrt(area) / 2), axis=1)
-    across_rows = np.abs((row / wind).imag) > np.sqrt(0.5)
+    seen = turned / wind[:, None]
+    in_corridor = (seen.real > _ROUNDING) & (np.abs(seen.imag) < np.sqrt(area) / 2 - _ROUNDING)
+    # A turbine beyond a wide gap belongs to another farm.
+    ahead = np.sort(np.where(in_corridor, seen.real, np.nan), axis=1)
+    upwind = np.cumprod(np.diff(ahead, axis=1, prepend=0) <= _WIDEST_ROWS, axis=1).sum(axis=1)
+    across_rows = np.abs(wind.imag) > np.sqrt(0.5)
     behind_close_row = (within < CLOSE_SPACING - _ROUNDING) & across_rows & (upwind > 0)
-    return area, (upwind > LARGE_FARM_DEPTH) | behind_close_row
+    return _Row(area, centres, (upwind > LARGE_FARM_DEPTH) | behind_close_row)
 
 
-def waked_wind(
-    climate: SiteClimate, wakes: Wakes, turbulence: Treatment = "quantile"
-) -> BinnedWind:
+def waked_wind(climate: SiteClimate, wakes: Wakes, turbulence: Nodes = "quantile") -> BinnedWind:
     """Return the wind that a turbine runs in, with a row per arc of `wakes`.
 
     Its `conditions(m)` have the effective turbulence, and its `conditions(None)` keep every

@@ -1,23 +1,34 @@
 """A site climate as versioned JSON."""
 
 import json
-from dataclasses import fields
+import re
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from surrogate.climate.site import SamplingUncertainty, SiteClimate, SpeedHistogram
+from surrogate.climate.site import Measurement, SamplingUncertainty, SiteClimate, SpeedHistogram
 from surrogate.errors import InputError
 from surrogate.io.json_syntax import parse_json
 from surrogate.io.output import plain, write_atomic
 from surrogate.io.text import read_text
 
 FORMAT = "wind-surrogate site climate"
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 20_000_000
 _DIGITS = 6
+
+# Version 1 kept a mast's warnings among its notes. These are their first words.
+_WARNING = re.compile(
+    r"SYNTHETIC record|The mast seems to shade|The height of .* is not known|The hub is .* as high"
+    r"|The record holds|The 50-year wind of|The record is too short|\d+% of the records"
+    r"|A mean of .* is more|No turbulence was found|The Weibull fits miss"
+)
+_CUP_HEIGHT = r"(?:Speeds were taken from|Guessed from its name: .* is) ([\d.]+) m"
+#: A record of version 1 states its length if it is shorter than this.
+_LONG_RECORD_YEARS = 10.0
 
 _Row = list[float]
 _Table = list[_Row] | None
@@ -41,11 +52,23 @@ class _Sampling(_Part):
     air_density: float = Field(0.0, ge=0)
 
 
+class _Measurement(_Part):
+    years: float = Field(gt=0)
+    height: float | None = Field(None, gt=0)
+    all_seasons: bool = True
+    turbulence_in_all_seasons: bool = True
+    records: int | None = None
+    start: str | None = None
+    end: str | None = None
+
+
 class _Climate(_Part):
-    """Version 1. It is spelt out, so that a change to `SiteClimate` cannot change the format."""
+    """The format is spelt out, so that a change to `SiteClimate` cannot change it."""
 
     name: str
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    measurement: _Measurement | None = None
     height: float | None = Field(None, gt=0)
     v50: float | None = Field(None, gt=0)
     first_direction: float = 0.0
@@ -89,13 +112,13 @@ def read_climate(path: str | Path) -> SiteClimate:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{path} is not a climate file. 'surrogate climate --out' writes one.")
     del content["format"]
-    if (version := content.pop("version", None)) not in (VERSION, str(VERSION)):
+    if (version := str(content.pop("version", None))) not in ("1", "2"):
         raise InputError(
-            f"{path} is a climate file of version {version}, and this release reads version "
+            f"{path} is a climate file of version {version}, and this release reads up to version "
             f"{VERSION}. Upgrade wind-surrogate."
         )
     try:
-        return _site_climate(_Climate.model_validate(content))
+        climate = _site_climate(_Climate.model_validate(content))
     except ValidationError as error:
         mistake = error.errors()[0]
         raise InputError(
@@ -103,12 +126,39 @@ def read_climate(path: str | Path) -> SiteClimate:
         ) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    return _from_version_1(climate) if version == "1" else climate
+
+
+def _from_version_1(climate: SiteClimate) -> SiteClimate:
+    """Recover a mast's warnings, and what they say of its record, from the notes."""
+    text = "\n".join(climate.notes)
+    starts = [at for at, note in enumerate(climate.notes) if _WARNING.match(note)]
+    if not starts and climate.sampling is None:
+        return climate
+
+    def number(pattern: str) -> float | None:
+        found = re.search(pattern, text)
+        return float(found[1]) if found else None
+
+    days, years = number(r"The record holds ([\d.e+]+) days"), number(r"rests on ([\d.]+) years")
+    # Only a record that has its 50-year wind warns of being short.
+    unstated = _LONG_RECORD_YEARS if climate.v50 and climate.notes else 1.0
+    height = None if "so it was taken to be at hub height" in text else climate.height
+    measurement = Measurement(
+        years=days / 365.25 if days else years or unstated,
+        height=number(_CUP_HEIGHT) or height,
+        all_seasons=days is None,
+    )
+    warnings = [climate.notes[at] for at in starts]
+    return replace(climate, warnings=tuple(warnings), measurement=measurement)
 
 
 def _site_climate(stored: _Climate) -> SiteClimate:
     parts = {name: _array(name, v) if isinstance(v, list) else v for name, v in stored}
     if stored.sampling:
         parts["sampling"] = SamplingUncertainty(**dict(stored.sampling))
+    if stored.measurement:
+        parts["measurement"] = Measurement(**dict(stored.measurement))
     if stored.histogram:
         edges, table = (_array(f"histogram.{name}", value) for name, value in stored.histogram)
         fits = table.shape == (len(stored.sector_frequency), len(edges) - 1)

@@ -66,7 +66,7 @@ def read_form(path: str | PathLike[str]) -> SiteForm:
     names = tuple(turbine.name for turbine in turbines)
 
     x, y = (np.array([turbine.coordinate(key) for turbine in turbines]) for key in _PLACE)
-    x, y, notes = unlabelled_to_metres(x, y, source)
+    x, y, notes, degrees = unlabelled_to_metres(x, y, source)
     if without := [name for name in names if name not in climates]:
         notes.append(f"Not assessed, for lack of wind data in the form: {', '.join(without)}.")
     diameter, height = (
@@ -75,7 +75,7 @@ def read_form(path: str | PathLike[str]) -> SiteForm:
     )
     assessed = np.array([name in climates for name in names])
     unset = np.full(len(names), np.nan)
-    layout = Layout(source, names, x, y, diameter, height, unset, assessed, tuple(notes))
+    layout = Layout(source, names, x, y, diameter, height, unset, assessed, tuple(notes), degrees)
     return SiteForm(layout, climates)
 
 

@@ -19,7 +19,15 @@ from surrogate.errors import InputError
 from surrogate.io.cells import fold
 from surrogate.io.tables import Table, read_table
 
-_NAME = ("name", "turbine", "turbine id", "turbine name", "wtg", "label", "id")
+_TURBINE_WORDS = ("turbine", "wind turbine", "wtg", "wt", "wec", "wea", "position", "pos")
+_NAME_WORDS = ("name", "id", "label", "no", "no.", "nr", "nr.", "number", "#")
+_NAME = (
+    "name",
+    *(f"{turbine} {word}".strip() for turbine in _TURBINE_WORDS for word in ("", *_NAME_WORDS)),
+    "user label",
+    "description",
+    *_NAME_WORDS[1:],
+)
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 _EAST, _NORTH = ("x", "easting", "east", "utm x"), ("y", "northing", "north", "utm y")
 _OPTIONAL = (("rotor_diameter", "diameter"), ("hub_height",), ("terrain_factor", "cct"))
@@ -32,6 +40,9 @@ _METRES_PER_DEGREE = 111_200  # of latitude
 _COARSEST_DEGREES = 0.001
 _FEWEST_TO_SEEM_ROUNDED = 3
 
+#: East and north [m], notes on them, and the degrees that they were projected from, if any.
+_Places = tuple[Array, Array, list[str], tuple[Array, Array] | None]
+
 
 def read_layout(path: str | PathLike[str]) -> Layout:
     """Read a layout with the columns x and y, or longitude and latitude.
@@ -43,7 +54,7 @@ def read_layout(path: str | PathLike[str]) -> Layout:
     check_farm_size(len(table.frame), table.source)
     if table.frame.empty:
         raise InputError(f"{table.source} has no turbine.")
-    x, y, notes = _coordinates(table)
+    x, y, notes, degrees = _coordinates(table)
     name = table.first(_NAME)
     diameter, height, terrain = map(table.first, _OPTIONAL)
     known = chain(_NAME, coordinates, *_OPTIONAL, ["assess"])
@@ -63,26 +74,27 @@ def read_layout(path: str | PathLike[str]) -> Layout:
         terrain_factor=_optional(table, terrain),
         assessed=_assessed(table),
         notes=(*notes, *table.skipped),
+        degrees=degrees,
     )
 
 
-def unlabelled_to_metres(x: Array, y: Array, source: str) -> tuple[Array, Array, list[str]]:
+def unlabelled_to_metres(x: Array, y: Array, source: str) -> _Places:
     """Return coordinates of no stated unit in metres, and a note if they were degrees."""
     distance, _ = nearest_neighbours(x, y)
     apart = distance[np.isfinite(distance) & (distance > 0)]
     if not apart.size or (spacing := np.median(apart)) >= _CLOSEST_IN_METRES:
-        return x, y, []
+        return x, y, [], None
     if spacing > _WIDEST_IN_DEGREES:
         raise InputError(
             f"{source}: neighbours are about {spacing:.2g} apart, which fits neither metres nor "
             "degrees. Give metres, or state the unit, as in 'x [km]'."
         )
     note = "The coordinates lie too close together for metres, so they were read as degrees."
-    x, y, notes = _from_degrees(x, y, source)
-    return x, y, [note, *notes]
+    x, y, notes, degrees = _from_degrees(x, y, source)
+    return x, y, [note, *notes], degrees
 
 
-def _from_degrees(longitude: Array, latitude: Array, source: str) -> tuple[Array, Array, list[str]]:
+def _from_degrees(longitude: Array, latitude: Array, source: str) -> _Places:
     """Return metres, and a note if the degrees have too few decimals for the wakes."""
     x, y = degrees_to_metres(longitude, latitude, source)
     notes = []
@@ -97,10 +109,10 @@ def _from_degrees(longitude: Array, latitude: Array, source: str) -> tuple[Array
                 f"{_COARSEST_DEGREES * _METRES_PER_DEGREE * shrunk:.0f} m. If they were rounded, "
                 "the distances between turbines, and so the wakes, are that uncertain."
             )
-    return x, y, notes
+    return x, y, notes, (longitude, latitude)
 
 
-def _coordinates(table: Table) -> tuple[Array, Array, list[str]]:
+def _coordinates(table: Table) -> _Places:
     east, north = table.first(_EAST), table.first(_NORTH)
     if east and north:
         x, y = table.numbers(east), table.numbers(north)
@@ -111,7 +123,7 @@ def _coordinates(table: Table) -> tuple[Array, Array, list[str]]:
             return _from_degrees(x, y, table.source)
         if "" in units and not units <= {"", "m"}:
             raise InputError(f"{table.source}: state the unit of both {east!r} and {north!r}.")
-        return x * _metres_per_unit(table, east), y * _metres_per_unit(table, north), []
+        return x * _metres_per_unit(table, east), y * _metres_per_unit(table, north), [], None
     east, north = table.first(_LONGITUDE), table.first(_LATITUDE)
     if east and north:
         return _from_degrees(table.numbers(east), table.numbers(north), table.source)

@@ -1,7 +1,8 @@
 """A load model as one JSON file: the runs and what was learned from them, and no code."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, get_args
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from surrogate.errors import InputError, suggest
+from surrogate.io.load_table import read_load_table
 from surrogate.io.output import json_text, write_atomic
 from surrogate.io.text import read_text
 from surrogate.surfaces.arrays import Array
@@ -17,14 +19,14 @@ from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.fitting import MOST_INPUTS, MOST_RESPONSES, MOST_RUNS
 from surrogate.surfaces.kriging import Kriging, kernel_centres
 from surrogate.surfaces.layout import Layout, lay_out
-from surrogate.surfaces.model import LoadModel, Turbine
+from surrogate.surfaces.model import LoadModel, Turbine, stated_frequency
 from surrogate.surfaces.polynomial import MOST_DEGREE, MOST_TERMS
 from surrogate.surfaces.response import Response
 from surrogate.surfaces.scatter import Scatter
 from surrogate.surfaces.surface import Surface, Transform
 from surrogate.surfaces.validation import Validation
 
-FORMAT, FORMAT_VERSION = "wind-surrogate load model", 2
+FORMAT, FORMAT_VERSION = "wind-surrogate load model", 3
 MOST_BYTES = 200_000_000
 _BUNDLED = Path(__file__).parents[1] / "data"
 _KERNEL_KEYS = ("amplitude", "lengths", "warps")
@@ -46,13 +48,14 @@ def bundled_table(name: str) -> Path:
 
 def load_model(path_or_name: str | Path) -> LoadModel:
     """Open a model file, or a bundled model by its name."""
-    path = Path(path_or_name)
+    path, read_table = Path(path_or_name), None
     if not path.is_file():
         if str(path) not in bundled_models():
             raise InputError(
                 f"{path} is neither a model file nor a bundled model. "
                 f"{suggest(str(path), bundled_models())}"
             )
+        read_table = cache(partial(read_load_table, bundled_table(str(path))))
         path = _BUNDLED / path / "model.json"
     text = read_text(path, MOST_BYTES)
     try:
@@ -69,7 +72,7 @@ def load_model(path_or_name: str | Path) -> LoadModel:
             f"release reads up to version {FORMAT_VERSION}. Upgrade wind-surrogate."
         )
     try:
-        return _read_model(record)
+        return replace(_read_model(record), read_table=read_table)
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{path} is a damaged load model: {cause}. Fit it again.") from None
@@ -84,6 +87,8 @@ def save_model(model: LoadModel, path: str | Path) -> None:
         "provenance": model.provenance,
         "notes": model.notes,
         "turbine": model.turbine,
+        "del_frequency": model.del_frequency,
+        "left_out": dict(model.left_out),
         "units": model.units,
         "domain": asdict(model.domain),
         "runs": {column: values.tolist() for column, values in model.runs.items()},
@@ -170,6 +175,9 @@ def _read_model(record: Record) -> LoadModel:
         Turbine(**record["turbine"]) if record["turbine"] else None,
         str(record["provenance"]),
         tuple(map(str, record["notes"])),
+        # Versions 1 and 2 have neither.
+        record.get("del_frequency", stated_frequency(responses)),
+        {str(name): str(label) for name, label in record.get("left_out", {}).items()},
     )
 
 

@@ -18,7 +18,7 @@ SIGNS = {"max": 1.0, "min": -1.0}
 MEAN_FACTOR = 1.35  # on the mean 10-minute extreme; blade root moments and tip deflection only
 PERCENTILE_FACTOR = 1.2  # on its 99th percentile
 
-_BISECTIONS = 32
+_MOST_STEPS, _TOLERANCE = 60, 1e-9
 
 
 @dataclass(frozen=True)
@@ -65,11 +65,20 @@ class LongTermExtreme(ABC):
         sure, rare = self._bracket((target / covered)[..., np.newaxis])
         low, high = sure.min(axis=-1), rare.max(axis=-1)
         sign = SIGNS[self.side]
-        for _ in range(_BISECTIONS):
-            middle = (low + high) / 2
-            too_low = self.exceedance(sign * middle) > target
-            low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
-        return sign * (low + high) / 2
+        level, step = (low + high) / 2, 1e-7 * (high - low)
+        # Newton's method on the log exceedance, which is nearly straight; bisection where it fails.
+        for _ in range(_MOST_STEPS):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                surplus = np.log(self.exceedance(sign * level) / target)
+                settled = np.abs(surplus) < _TOLERANCE
+                if np.all(settled):
+                    break
+                slope = np.log(self.exceedance(sign * (level + step)) / target) - surplus
+                guess = level - step * surplus / slope
+            low, high = np.where(surplus > 0, level, low), np.where(surplus > 0, high, level)
+            guess = np.where((guess > low) & (guess < high), guess, (low + high) / 2)
+            level, step = np.where(settled, level, guess), np.minimum(step, 1e-3 * (high - low))
+        return sign * level
 
     def characteristic_load(self) -> Floats:
         """Return the load with a return period of 50 years."""

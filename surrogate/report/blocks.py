@@ -25,6 +25,14 @@ class Notice:
 
 
 @dataclass(frozen=True)
+class Bullets:
+    """A list under a heading."""
+
+    title: str
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
 class KeyFigures:
     """A row of large figures, each as (label, value, remark)."""
 
@@ -44,6 +52,7 @@ class Table:
     caption: str = ""
     formats: Mapping[str, str] = field(default_factory=dict)
     levels: Mapping[str, Level] = field(default_factory=dict)
+    title: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +64,7 @@ class Figure:
     half: bool = False
 
 
-Block = Text | Notice | KeyFigures | Table | Figure
+Block = Text | Notice | Bullets | KeyFigures | Table | Figure
 
 
 @dataclass(frozen=True)
@@ -64,3 +73,5 @@ class Section:
 
     title: str
     blocks: Sequence[Block]
+    #: In print.
+    starts_page: bool = False

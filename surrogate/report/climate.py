@@ -54,11 +54,11 @@ def climate_sections(
     return [section for section in sections if section.blocks]
 
 
-def _table(frame: pd.DataFrame, caption: str) -> Table:
+def _table(frame: pd.DataFrame, title: str, caption: str) -> Table:
     frame = frame.dropna(axis="columns", how="all")
     headings = {name: _HEADINGS.get(name, name.capitalize()) for name in frame.columns}
     formats = {headings[name]: form for name, form in _FORMATS.items() if name in headings}
-    return Table(frame.rename(columns=headings), caption, formats)
+    return Table(frame.rename(columns=headings), caption, formats, title=title)
 
 
 def _climate(
@@ -96,7 +96,8 @@ def _climate(
             ),
             _table(
                 sectors,
-                f"By sector. A sector or bin with fewer than {FEWEST_RECORDS} records follows all "
+                "By sector",
+                f"A sector or bin with fewer than {FEWEST_RECORDS} records follows all "
                 "directions. Shear and density are means over the records above 3 m/s.",
             ),
         ]
@@ -135,7 +136,11 @@ def _quality(
         ),
         *([Text(" ".join(analysis.notes))] if analysis.notes else []),
         Figure(plots.coverage(analysis), "The share of each day for which a sensor is usable."),
-        _table(findings, "What is absent or was left out, and why. The longest come first.")
+        _table(
+            findings,
+            "Gaps and faults",
+            "What is absent or was left out, and why. The longest come first.",
+        )
         if len(findings)
         else Notice("No gap, duplicate or faulty value was found.", "good"),
     ]
@@ -171,6 +176,7 @@ def _turbulence(
         ),
         _table(
             pooled[["directions", "sample", "records", "error_lognormal", "error_weibull"]],
+            "The fits",
             "Mean relative error of the quantiles (Aalborg thesis, eq. 3.20).",
         ),
     ]

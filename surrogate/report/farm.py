@@ -30,7 +30,7 @@ def farm_map(layout: Layout, load_indices: Mapping[str, Array]) -> Any:
             texts[np.argsort(values)[-_HIGHEST_NAMED:]] = "%{text}"
         return {
             "texttemplate": texts.tolist(),
-            "marker.color": values.round(4).tolist(),
+            "marker.color": values.round(3).tolist(),
             "marker.symbol": np.where(values > 1, "diamond", "circle").tolist(),
             "marker.colorscale": _index_scale((1 - low) / (high - low)),
             "marker.cmin": low,

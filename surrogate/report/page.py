@@ -47,7 +47,7 @@ def position_text(values: pd.Series) -> str:
     if values.isna().all():
         return "–"
     alike = len(values) > 1 and np.allclose(values, values.max(), rtol=1e-6, atol=0)
-    return "all alike" if alike else str(values.idxmax())
+    return "every position" if alike else str(values.idxmax())
 
 
 def with_interval(

@@ -26,14 +26,13 @@ def reliability_section(findings: Findings) -> Section:
         *_key_figures(findings),
         *([Text(" ".join(findings.sentences))] if findings.sentences else []),
         *map(Notice, findings.warnings),
-        *(Notice(text, "info") for text in findings.on_credit),
     ]
     if len(findings.worst):
         blocks.append(Text(_method(findings)))
         blocks += _fatigue_blocks(findings) if len(findings.fatigue) else []
         blocks += _extreme_blocks(findings) if len(findings.extremes) else []
         blocks += [*_position_table(findings), _variable_table(findings)]
-    return Section("Reliability", blocks)
+    return Section("Appendix: reliability", blocks)
 
 
 def _method(findings: Findings) -> str:
@@ -41,10 +40,9 @@ def _method(findings: Findings) -> str:
     used = " or ".join(ways[way] for way in findings.worst["calibration"].unique())
     return (
         f"The real margins of the turbine are not known here. Each component is taken as designed "
-        f"for class {findings.design_class} {used}, under a generic uncertainty of exposure. At "
-        "the site, the climate's own variables and the load model's error take the place of that "
-        "exposure, so a well-known climate earns credit even where the load is the class's. "
-        "The index without credit keeps the generic exposure and changes the load alone. Only "
+        f"for class {findings.design_class} {used}, under a generic uncertainty of exposure. The "
+        "site changes the load, and keeps that uncertainty unless its own is larger. The index "
+        "with credit puts the site's own variables in its place, and so rests on their COVs. Only "
         "power production counts, and the indices are nominal: they compare designs and sites, "
         "and do not forecast failures."
     )
@@ -146,9 +144,9 @@ def _with_checks(findings: Findings, rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _table(rows: pd.DataFrame, headings: Mapping[str, str], caption: str) -> Table:
+def _table(rows: pd.DataFrame, headings: Mapping[str, str], caption: str, title: str) -> Table:
     shown = rows[list(headings)].rename(columns=headings)
-    return Table(shown, caption, dict.fromkeys(shown.columns, ".2f") | {"Failed by then": ".1e"})
+    return Table(shown, caption, dict.fromkeys(shown.columns, ".2f"), title=title)
 
 
 def _fatigue_blocks(findings: Findings) -> list[Block]:
@@ -163,16 +161,17 @@ def _fatigue_blocks(findings: Findings) -> list[Block]:
         "position": "Position",
         "material": "S-N curve",
         "safety_factor": "Safety factor",
-        "load_ratio": "Load index",
+        "load_ratio": "Load over class's",
         "annual_index": "Annual index",
-        "generic_annual_index": "Without credit",
+        "credited_annual_index": "With credit",
         "year": "Below target in year",
-        "form": "Cumulative: FORM",
+        "form": "Cumulative, with credit: FORM",
         "sorm": "SORM",
         "simulation": "Simulation",
     }
     caption = (
-        "Fatigue of each component at its worst position. The annual index is the lowest of the "
+        "Each component at its worst position, loaded by the whole distribution of turbulence; so "
+        "the ratio is not quite the load index. The annual index is the lowest of the "
         f"design life, and the cumulative one that of year {math.ceil(findings.life)}. Simulation "
         f"is importance sampling with {findings.samples:,} samples, of which the load model "
         "decides those near the limit state, and its quadratic the rest. Where the "
@@ -190,13 +189,18 @@ def _fatigue_blocks(findings: Findings) -> list[Block]:
             "The index of failure at any time up to that year. The target does not apply to it.",
             half=True,
         ),
-        _table(rows, headings, caption),
+        _table(rows, headings, caption, "Fatigue"),
         *_source_figures(findings, findings.fatigue.iloc[0]),
     ]
 
 
 def _extreme_blocks(findings: Findings) -> list[Block]:
     rows = _with_checks(findings, findings.extremes)
+    # Two designs that both just meet the target are one and the same.
+    twins = (rows["calibration"] == "target") & rows.sort_values("limit_state").duplicated(
+        ["load", "position", "calibration"]
+    )
+    rows = rows[~twins].copy()
     rows["limit_state"] += rows["method"].map(lambda method: method and f", {method}")
     headings = {
         "component": "Component",
@@ -204,19 +208,20 @@ def _extreme_blocks(findings: Findings) -> list[Block]:
         "limit_state": "Load case",
         "safety_factor": "Safety factor",
         "load_ratio": "Load over class's",
-        "form": "Annual index: FORM",
+        "annual_index": "Annual index",
+        "form": "With credit: FORM",
         "sorm": "SORM",
         "simulation": "Simulation",
-        "generic_annual_index": "Without credit",
         "outside": "Outside the runs",
     }
     caption = (
         "Extreme loads of each component at its worst position; others can be as bad. Each load "
         "case is taken to size the component by itself. The index is that of the first year, and "
-        "does not fall with age. Gumbel marks a DLC 1.1 load from the model's 10-minute extremes, "
-        "whose ratio differs from that of a fit to the peaks."
+        "does not fall with age. Gumbel marks a year's largest load from the model's 10-minute "
+        "extremes, whose ratio differs from that of a fit to the peaks."
     )
-    return [_table(rows, headings, caption), *_source_figures(findings, findings.extremes.iloc[0])]
+    table = _table(rows, headings, caption, "Extreme loads")
+    return [table, *_source_figures(findings, findings.extremes.iloc[0])]
 
 
 def _position_table(findings: Findings) -> list[Block]:
@@ -237,7 +242,7 @@ def _position_table(findings: Findings) -> list[Block]:
             .map(lambda years: capped_years(years, longest), na_action="ignore")
         )
     caption = "The lowest of any component at each position. A negative extension is a shortfall."
-    return [Table(shown.reset_index(names="Position"), caption, formats)]
+    return [Table(shown.reset_index(names="Position"), caption, formats, title="Every position")]
 
 
 def _variable_table(findings: Findings) -> Table:
@@ -269,7 +274,7 @@ def _variable_table(findings: Findings) -> Table:
         "[reliability]; the climate's COVs are under [uncertainty]. The year's largest load comes "
         "from the load model."
     )
-    return Table(pd.DataFrame(rows), caption)
+    return Table(pd.DataFrame(rows), caption, title="Random variables")
 
 
 def _holds_for(some: pd.DataFrame, every: pd.DataFrame) -> str:

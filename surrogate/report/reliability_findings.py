@@ -1,6 +1,5 @@
 """The answers of a reliability study, as values and in words."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +8,7 @@ import pandas as pd
 
 from surrogate.report.suitability import SOURCE_LABELS
 from surrogate.uncertainty.climate import GROUPS
+from surrogate.verdict.reliability_tables import Reliability
 
 LABELS = SOURCE_LABELS | {
     "miner_sum": "Miner's sum at failure",
@@ -28,24 +28,13 @@ LABELS = SOURCE_LABELS | {
 }
 #: FORM and simulation should agree within this much of the index.
 AGREEMENT = 0.05
-_MOST_NAMED = 6
+_MOST_NAMED, _MOST_COMPONENTS = 6, 3
 _LEAST_GAIN = 0.005
 
 
 @dataclass(frozen=True, eq=False)
-class Findings:
-    """The tables of a reliability study.
-
-    `worst` has the summary row of each limit state at its worst position, the most urgent first.
-    """
-
-    target: float
-    life: float
-    horizon: int
-    design_class: str
-    samples: int
-    worst: pd.DataFrame
-    tables: Mapping[str, pd.DataFrame]
+class Findings(Reliability):
+    """What the tables of a reliability study come to."""
 
     @cached_property
     def fatigue(self) -> pd.DataFrame:
@@ -69,7 +58,7 @@ class Findings:
 
     def years_left(self, row: pd.Series) -> float:
         """Return the most that a summary row can gain within the years worked out."""
-        return float(self.horizon - self.life - row["life_extension"])
+        return float(self.horizon - self.life - row["credited_life_extension"])
 
     @cached_property
     def answers(self) -> dict[str, Any]:
@@ -94,7 +83,11 @@ class Findings:
         if self.answers["load"] is not None:
             first, year = self.fatigue.iloc[0], self.answers["first_year_below_target"]
             extension = first["life_extension"]
-            if year is None:
+            if extension < (year or self.horizon + 1) - 1 - self.life:
+                sentences.append(
+                    f"There is no life extension, since {place_of(first)} is above its class."
+                )
+            elif year is None:
                 sentences.append(
                     f"Every annual index in fatigue meets {target} for the {self.horizon} years "
                     f"worked out: at least {count_of_years(extension)} of life extension."
@@ -107,10 +100,9 @@ class Findings:
                 )
                 sentences.append(
                     f"The annual index in fatigue falls below {target} in year {year} "
-                    f"({place_of(first)}). It holds for {count_of_years(year - 1)}: "
-                    f"{allowed}."
+                    f"({place_of(first)}): {allowed}."
                 )
-            sentences += self._without_credit(extension) + self._worth_reducing(first)
+            sentences += self._with_credit(extension) + self._worth_reducing(first)
         if len(self.extremes):
             lowest = self.extremes.iloc[0]
             meets = "meets" if pd.isna(lowest["first_year_below_target"]) else "is below"
@@ -126,27 +118,16 @@ class Findings:
             )
         return sentences
 
-    def _without_credit(self, extension: float) -> list[str]:
-        """Say what is left of a life extension that rests on how well the climate is known."""
-        first = self.fatigue.sort_values("generic_life_extension").iloc[0]
-        if not first["generic_life_extension"] < extension:
+    def _with_credit(self, extension: float) -> list[str]:
+        """Say what the life would be if it could rest on how well the climate is known."""
+        first = self.fatigue.sort_values("credited_life_extension").iloc[0]
+        if not first["credited_life_extension"] > extension:
             return []
-        years = count_of_years(self.life + first["generic_life_extension"])
+        years = count_of_years(self.life + first["credited_life_extension"])
         return [
-            f"Without credit for a well-known climate it holds for {years} ({place_of(first)})."
+            f"With credit for a well-known climate, which rests on assumed COVs, the target would "
+            f"hold for {years} ({place_of(first)})."
         ]
-
-    @cached_property
-    def on_credit(self) -> list[str]:
-        """Where the target is met only because the climate counts as well known."""
-        worst = self.worst.round({"annual_index": 2, "generic_annual_index": 2})
-        meets = worst["annual_index"] >= self.target
-        rows = worst[meets & (worst["generic_annual_index"] < self.target)]
-        text = (
-            f"The target is met only through the credit for a well-known climate for "
-            f"{_listed(rows)}. Check that the COVs under [uncertainty] hold for this site."
-        )
-        return [text] if len(rows) else []
 
     def _worth_reducing(self, row: pd.Series) -> list[str]:
         """Name the largest gain, and that of the climate, which a measurement campaign can buy."""
@@ -178,13 +159,13 @@ class Findings:
         ]
         if len(below := self.extremes.dropna(subset="first_year_below_target")):
             warnings.append(
-                f"The annual index is below the target at any age for {_listed(below)}. A life "
-                "extension by fatigue does not cover that."
+                f"In extreme loads the annual index is below the target, at any age, for "
+                f"{_components(below)}."
             )
         if len(outside := self.worst[self.worst["outside"].astype(bool)]):
             warnings.append(
                 f"The reliability rests on conditions outside the model's runs for "
-                f"{_listed(outside)}."
+                f"{_components(outside)}."
             )
         if len(checks := self.tables["checks"]):
             apart = checks[~((checks["form"] - checks["simulation"]).abs() <= AGREEMENT)]
@@ -216,6 +197,11 @@ def capped_years(years: float, most: float) -> str:
 def place_of(row: pd.Series) -> str:
     """Return the component and position of a table's row."""
     return f"{row['component']} at {row['position']}"
+
+
+def _components(rows: pd.DataFrame) -> str:
+    names = rows["component"].unique()
+    return f"{len(names)} components" if len(names) > _MOST_COMPONENTS else "; ".join(names)
 
 
 def _listed(rows: pd.DataFrame) -> str:

@@ -53,10 +53,11 @@ def section(position: str, loads: pd.DataFrame, shares: pd.DataFrame, by_quantil
             table,
             "Intervals are 90 %, for the model's finite number of runs.",
             {"Load index": ".3f", "Lumped index": ".3f", "Damage from outside the runs": ".1%"},
+            title="By class against lumped",
         ),
         Figure(
             figure,
             "Each stability class's share of the time in production (bars) and of the damage.",
         ),
     ]
-    return Section("Stability classes of the site", blocks)
+    return Section("Appendix: stability classes of the site", blocks)

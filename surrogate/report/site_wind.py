@@ -26,7 +26,7 @@ def turbulence_against_class(
     checked: tuple[float, float] | None,
 ) -> Any:
     """Return 90 % turbulence as intensity. `farm` has a row of sigma [m/s] per position."""
-    figure = new_figure("Wind speed [m/s]", "Turbulence intensity [%]", 400)
+    figure = new_figure("Wind speed [m/s]", "Turbulence intensity [%]", 340)
     if len(farm) > 1:
         low, high = (100 * bound.reduce(farm) / speeds for bound in (np.fmin, np.fmax))
         edge = {"mode": "lines", "line_width": 0, "hoverinfo": "skip"}

@@ -85,7 +85,11 @@ def _inputs(study: Study) -> Section:
     return Section(
         "Inputs and versions",
         [
-            Table(pd.DataFrame(rows, columns=["Table", "Keys"]), "The study file, with defaults."),
+            Table(
+                pd.DataFrame(rows, columns=["Table", "Keys"]),
+                "With defaults.",
+                title="The study file",
+            ),
             Text(f"Computed with {versions}."),
         ],
     )

@@ -15,8 +15,8 @@ from surrogate.io.load_table import read_load_table
 from surrogate.io.model_file import bundled_models, bundled_table, load_model
 from surrogate.report import response_surfaces as report
 from surrogate.report.blocks import Notice, Section
+from surrogate.report.part import Part
 from surrogate.study.campaign_rows import campaign_rows
-from surrogate.study.result import Part
 from surrogate.study.settings import StudySettings
 from surrogate.surfaces.fitting import fit_model
 from surrogate.surfaces.model import LoadModel

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from surrogate.errors import InputError, suggest
 from surrogate.io.toml_file import read_toml
-from surrogate.study.result import Part
+from surrogate.report.part import Part
 from surrogate.study.settings import FORMAT_VERSION, StudySettings, checked
 
 #: The module of each kind. It has `Settings`, and `run(settings, folder) -> Part`.

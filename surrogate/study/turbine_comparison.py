@@ -15,8 +15,8 @@ from surrogate.io.model_file import bundled_models, load_model
 from surrogate.io.tables import read_table
 from surrogate.report import turbine_comparison as report
 from surrogate.report.blocks import Notice, Section
+from surrogate.report.part import Part, joined
 from surrogate.study.campaign_rows import CampaignRows, campaign_rows
-from surrogate.study.result import Part, joined
 from surrogate.study.settings import StudySettings
 from surrogate.surfaces.fitting import fit_model
 from surrogate.surfaces.model import LoadModel, Turbine

@@ -13,8 +13,8 @@ from surrogate.io.tables import read_table
 from surrogate.loads.power_law import PowerLaw, fit_power_law
 from surrogate.loads.summary import del_column
 from surrogate.report import upscaling as report
+from surrogate.report.part import Part, joined
 from surrogate.study.campaign_rows import CampaignRows, campaign_rows
-from surrogate.study.result import Part, joined
 from surrogate.study.settings import Strict, StudySettings
 
 Case = Literal["1.2", "3.1 and 4.1", "6.4"]

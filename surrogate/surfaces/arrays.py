@@ -9,7 +9,7 @@ Array = NDArray[np.float64]
 
 _ROWS_AT_ONCE = 4096
 #: From this many points on, compiled loops repay the time that they take to load.
-COMPILED_FROM = _ROWS_AT_ONCE
+COMPILED_FROM = 150
 
 
 def row_chunks(rows: int) -> Iterator[slice]:

@@ -103,10 +103,15 @@ class Domain:
         """Return for each point whether it lies beyond the runs."""
         return in_chunks(self._outside, np.asarray(x, dtype=float)) > 0
 
-    def _outside(self, x: Array) -> Array:
-        low, high = self.bounds_at(x[:, 0])
+    def reach(self, wind_speed: Array) -> tuple[Array, Array]:
+        """Return `bounds_at` with their margins: the furthest that still counts as inside."""
+        low, high = self.bounds_at(wind_speed)
         slack = self.margins * (high - low) + 1e-6 * np.maximum(np.abs(low), np.abs(high))
-        beyond = ~((x >= low - slack) & (x <= high + slack)).all(axis=1)
+        return low - slack, high + slack
+
+    def _outside(self, x: Array) -> Array:
+        low, high = self.reach(x[:, 0])
+        beyond = ~((x >= low) & (x <= high)).all(axis=1)
         if len(self.corners):
             beyond |= (self.code(x) @ self.corners.T > self.corner_limits).any(axis=1)
         for start, end in self.gaps:

@@ -1,6 +1,5 @@
 """From a table of runs to a load model: which rows count, and what the user should know."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
@@ -12,7 +11,7 @@ from surrogate.errors import InputError, suggest
 from surrogate.surfaces.domain import trained_domain
 from surrogate.surfaces.layout import Layout, lay_out
 from surrogate.surfaces.methods import methods_to_try
-from surrogate.surfaces.model import LoadModel, Turbine
+from surrogate.surfaces.model import DEL_COLUMN, LoadModel, Turbine, stated_frequency
 from surrogate.surfaces.response import Load, Response, fit_response
 from surrogate.surfaces.units import check_run_units
 
@@ -33,6 +32,7 @@ def fit_model(
     turbine: Turbine | None = None,
     provenance: str = "",
     on_fitted: Callable[[Response], None] | None = None,
+    del_frequency: float | None = None,
 ) -> LoadModel:
     """Fit a load model to a table with a row per run.
 
@@ -52,6 +52,8 @@ def fit_model(
         By column.
     on_fitted
         Called with each response as it is done.
+    del_frequency
+        The cycle rate of the DELs [Hz]. Columns named as in our load tables are at 1 Hz.
     """
     methods_to_try(method)
     names = (wind_speed, *(column for column in inputs if column != wind_speed))
@@ -90,6 +92,7 @@ def fit_model(
         turbine,
         provenance,
         (*notes, *_design_notes(layout), *_response_notes(responses)),
+        stated_frequency(responses) if del_frequency is None else del_frequency,
     )
 
 
@@ -234,7 +237,7 @@ def _response_notes(responses: list[Response]) -> list[str]:
             f"{listing(unknown)} are undefined, and damage is computed without scatter."
         )
     for response in responses:
-        stated = re.fullmatch(r"del_.+_m([\d.]+\d|\d)", response.columns[0])
-        if stated and response.m and stated[1] != f"{response.m:g}":
+        stated = DEL_COLUMN.fullmatch(response.columns[0])
+        if stated and response.m and stated[2] != f"{response.m:g}":
             notes.append(f"{response.columns[0]} is used with m = {response.m:g}, unlike its name.")
     return notes

@@ -1,18 +1,24 @@
 """The load model: a turbine's loads as functions of the conditions."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from surrogate.errors import InputError, suggest
+from surrogate.loads.table import LoadTable
 from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.layout import Layout
 from surrogate.surfaces.response import Load, Response, fit_response, known_noise
 from surrogate.surfaces.units import check_point_units, check_run_units
+
+#: The name of a DEL in our own load tables, with its channel and exponent. It is at 1 Hz.
+DEL_COLUMN = re.compile(r"del_(.+)_m([\d.]+\d|\d)")
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,12 @@ class LoadModel:
         Of inputs and columns, where known.
     notes
         What the user of this model should know, such as runs that were left out.
+    del_frequency
+        The cycle rate of the DELs [Hz], where it is known.
+    left_out
+        The labels of the loads that `only` has dropped, by name.
+    read_table
+        Gives the load table of the runs, with their peaks and range histograms.
     """
 
     name: str
@@ -57,6 +69,18 @@ class LoadModel:
     turbine: Turbine | None = None
     provenance: str = ""
     notes: tuple[str, ...] = ()
+    del_frequency: float | None = None
+    left_out: Mapping[str, str] = field(default_factory=dict, repr=False)
+    read_table: Callable[[], LoadTable] | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.del_frequency is not None and not 0 < self.del_frequency < np.inf:
+            raise InputError(f"The DELs' cycle rate must be above 0 Hz, not {self.del_frequency}.")
+
+    @cached_property
+    def table(self) -> LoadTable | None:
+        """The load table of the runs, where the model has one."""
+        return self.read_table() if self.read_table else None
 
     @property
     def domain(self) -> Domain:
@@ -75,6 +99,33 @@ class LoadModel:
                 f"The model {self.name} has no load {name!r}. {suggest(name, self.loads)}"
             )
         return self.loads[name]
+
+    def only(self, loads: Iterable[str]) -> "LoadModel":
+        """Return the model with these loads and their extremes. A verdict names the others."""
+        kept = {name: self.load(name) for name in loads}
+        channels = {name: self.channel(name) for name in self.loads | self.extremes}
+        wanted = {channels[name] for name in kept}
+        dropped = {name: one.label for name, one in self.loads.items() if name not in kept}
+        dropped |= {
+            channels[key]: self.label(key)
+            for key in self.extremes
+            if channels[key] not in map(channels.get, self.loads)
+        }
+        extremes = {key: one for key, one in self.extremes.items() if channels[key] in wanted}
+        return replace(self, loads=kept, extremes=extremes, left_out={**self.left_out, **dropped})
+
+    def channel(self, key: str) -> str:
+        """Return the channel of a load or an extreme: its name without `max_`, `del_` or such."""
+        if key in self.loads:
+            stated = re.fullmatch(DEL_COLUMN, key)
+            return stated[1] if stated else key
+        return key[4:] if key.startswith(("max_", "min_")) else key
+
+    def label(self, key: str) -> str:
+        """Return what reports call a load, or the channel of an extreme whichever side it is."""
+        if response := self.loads.get(key) or self.loads.get(self.channel(key)):
+            return response.label
+        return re.sub(r"^m(ax|in)_|, m(ax|in)imum$", "", self.extremes[key].label)
 
     def points(self, conditions: Mapping[str, Any] | pd.DataFrame) -> Array:
         """Return conditions by name as an array (points, inputs). Single numbers are repeated.
@@ -136,6 +187,12 @@ class LoadModel:
             loads={name: new for name, new in fitted.items() if new.m is not None},
             extremes={name: new for name, new in fitted.items() if new.m is None},
         )
+
+
+def stated_frequency(responses: Iterable[Response]) -> float | None:
+    """Return the cycle rate [Hz] that the names of the DELs' columns tell, if they do."""
+    columns = [column for one in responses if one.m is not None for column in one.columns]
+    return 1.0 if columns and all(re.fullmatch(DEL_COLUMN, name) for name in columns) else None
 
 
 def _numbers(name: str, given: Any) -> Array:

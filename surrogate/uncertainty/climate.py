@@ -1,7 +1,8 @@
 """How well the parameters of a climate are known."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +34,8 @@ class ClimateUncertainty:
     The defaults are the lowest of the Aalborg thesis. They stand for year-to-year and
     mast-to-turbine errors; `sampling`, from the length of the record, comes on top.
     `shear_std` and `inflow_angle_std` [deg] replace the COV, which is of no use near a mean of 0.
-    `model` replaces the load model's own estimate of its uncertainty.
+    `model` replaces the load model's own estimate of its uncertainty. `parts` are further
+    independent errors by name, which a measured climate has in place of the defaults.
     """
 
     weibull_scale: float = 0.05
@@ -47,6 +49,7 @@ class ClimateUncertainty:
     inflow_angle_std: float | None = None
     model: float | None = None
     sampling: SamplingUncertainty | None = None
+    parts: Mapping[str, SamplingUncertainty] = field(default_factory=dict, hash=False)
 
     def __post_init__(self) -> None:
         if not -1 <= self.weibull_correlation <= 1:
@@ -63,22 +66,27 @@ class ClimateUncertainty:
 
     def covariance(self, mean: ClimateParameters) -> Array:
         """Return the covariance matrix of the parameters about `mean`."""
+        return np.sum(list(self.covariances(mean).values()), axis=0)
+
+    def covariances(self, mean: ClimateParameters) -> dict[str, Array]:
+        """Return that of each independent part. The COVs themselves are the part "stated"."""
         std = np.abs(mean) * [getattr(self, name) for name in PARAMETERS]
         for name, given in (("shear", self.shear_std), ("inflow_angle", self.inflow_angle_std)):
             if given is not None:
                 std[PARAMETERS.index(name)] = given
-        covariance = _covariance(std, self.weibull_correlation)
-        if (record := self.sampling) is not None:
-            sampled = ClimateParameters(
-                weibull_scale=record.weibull_scale * mean.weibull_scale,
-                weibull_shape=record.weibull_shape * mean.weibull_shape,
-                turbulence=record.turbulence * mean.turbulence,
-                shear=record.shear_std,
-                air_density=record.air_density * mean.air_density,
-                inflow_angle=0.0,
-            )
-            covariance += _covariance(np.array(sampled), record.weibull_correlation)
-        return covariance
+        found = {"stated": _covariance(std, self.weibull_correlation)}
+        for name, part in {"sampling": self.sampling, **self.parts}.items():
+            if part is not None:
+                spread = ClimateParameters(
+                    weibull_scale=part.weibull_scale * mean.weibull_scale,
+                    weibull_shape=part.weibull_shape * mean.weibull_shape,
+                    turbulence=part.turbulence * mean.turbulence,
+                    shear=part.shear_std,
+                    air_density=part.air_density * mean.air_density,
+                    inflow_angle=0.0,
+                )
+                found[name] = _covariance(np.array(spread), part.weibull_correlation)
+        return found
 
     def marginals(self, mean: ClimateParameters) -> tuple[Array, Array, float]:
         """Return the mean, standard deviation and Weibull correlation of the underlying normals.

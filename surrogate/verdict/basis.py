@@ -1,28 +1,37 @@
 """What a site is held against: a turbine, its class, and the rules of the comparison."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, get_args
 
+from surrogate.assessment.checks import CheckLimits
 from surrogate.assessment.extreme_turbulence import Extreme, governing_extremes
 from surrogate.assessment.lifetime import LifetimeDEL, lifetime_del, production_speeds
+from surrogate.assessment.normal_turbulence import CharacteristicLoad, Method, Tail
 from surrogate.climate.conditions import (
     ASSUMED,
     CLIMATE_INPUTS,
     Conditions,
     class_conditions,
     class_extreme_conditions,
+    normal_turbulence_form,
     speed_bins,
 )
 from surrogate.climate.iec import DesignClass
 from surrogate.climate.site import Array
-from surrogate.climate.turbulence import Treatment
-from surrogate.errors import InputError
+from surrogate.climate.turbulence import Nodes, Treatment
+from surrogate.errors import InputError, suggest
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
+from surrogate.uncertainty.measured import Parts
 from surrogate.verdict.position import Position
+
+#: Extremes come from the most turbulent directions, as damage does at a high exponent.
+TAIL_EXPONENT = 10.0
+_LEAST_MARGIN, _MOST_MARGIN = 0.5, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,25 +53,43 @@ class DesignBasis:
     sn_curves
         Curves in each load's unit, for a life that does not rest on the class.
     del_frequency
-        The cycle rate of the model's DELs [Hz], which only `sn_curves` need.
+        The cycle rate of the DELs [Hz], for a model that does not know its own.
+    margins, extreme_margins
+        By load, the load index that the design allows, and the ratio of its extreme loads.
+    dlc11_channels
+        By default, every channel that has extremes or stored peaks.
+    form
+        That of `class_conditions`. See `like`.
     """
 
     model: LoadModel
     design: DesignClass
     life: float = 20.0
     turbulence: Treatment = "quantile"
-    by_direction: bool = False
+    by_direction: bool = True
     uncertainty: ClimateUncertainty = field(default_factory=ClimateUncertainty)
     cut_in: float | None = None
     cut_out: float | None = None
     bin_width: float = 1.0
     constants: Mapping[str, float] = field(default_factory=dict)
     sn_curves: Mapping[str, SNCurve] = field(default_factory=dict)
-    del_frequency: float = 1.0
+    del_frequency: float | None = None
+    margins: Mapping[str, float] = field(default_factory=dict)
+    extreme_margins: Mapping[str, float] = field(default_factory=dict)
+    dlc11_channels: Sequence[str] | None = None
+    limits: CheckLimits = field(default_factory=CheckLimits)
+    parts: Parts = field(default_factory=Parts)
+    form: int | None = None
+    _class_loads: dict[tuple[str, ...], list[CharacteristicLoad]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     def __post_init__(self) -> None:
-        if not (0 < self.life < math.inf and 0 < self.del_frequency < math.inf):
+        if not all(0 < value < math.inf for value in (self.life, self.del_frequency or 1)):
             raise InputError("The design life and the DELs' frequency must be positive.")
+        if self.turbulence not in get_args(Treatment):
+            known = suggest(self.turbulence, get_args(Treatment))
+            raise InputError(f"{self.turbulence!r} is no turbulence treatment. {known}")
         if not self.model.loads:
             raise InputError(f"The model {self.model.name} has no DELs to assess.")
         for name in self.constants:
@@ -80,6 +107,57 @@ class DesignBasis:
                 )
         for load in self.sn_curves:
             self.model.load(load)
+        self._check_margins(self.margins, list(self.model.loads))
+        self._check_margins(self.extreme_margins, list(self.channels))
+
+    def _check_margins(self, margins: Mapping[str, float], known: list[str]) -> None:
+        for load, margin in margins.items():
+            if load not in (*known, *self.model.left_out):
+                raise InputError(f"There is no load {load!r} for a margin. {suggest(load, known)}")
+            if not _LEAST_MARGIN <= margin <= _MOST_MARGIN:
+                raise InputError(
+                    f"The margin of {load} is {margin:g}. Give the index that it allows, from "
+                    f"{_LEAST_MARGIN:g} to {_MOST_MARGIN:g}: 1.08 for a reserve of 8 %."
+                )
+
+    def like(self, positions: Sequence[Position]) -> "DesignBasis":
+        """Return this basis with the class in the site's own form of turbulence, if it has one."""
+        forms = {normal_turbulence_form(position.climate, self.edges) for position in positions}
+        form = next((form for form in (3, self.design.edition) if form in forms), None)
+        return self if form == self.form else self._but(form=form)
+
+    def for_class(self, design: DesignClass) -> "DesignBasis":
+        """Return this basis with another class."""
+        return self._but(design=design)
+
+    def _but(self, **changes: Any) -> "DesignBasis":
+        other = replace(self, **changes)
+        vars(other)["tails"] = self.tails  # They depend on the model alone, and take long to fit.
+        return other
+
+    @property
+    def cycle_rate(self) -> float:
+        """The cycle rate of the DELs [Hz]: the model's own, or else the given one, or else 1."""
+        return self.model.del_frequency or self.del_frequency or 1.0
+
+    @cached_property
+    def channels(self) -> dict[str, str]:
+        """The label of each channel that has a DEL or extremes."""
+        keys = self.model.loads | self.model.extremes
+        return {self.model.channel(key): self.model.label(key) for key in keys}
+
+    @cached_property
+    def tails(self) -> dict[str, Tail]:
+        """The channels of DLC 1.1."""
+        wanted = self.channels if self.dlc11_channels is None else self.dlc11_channels
+        tails = {channel: Tail(self.model, channel) for channel in wanted}
+        for channel in self.dlc11_channels or ():
+            if not tails[channel].methods:
+                raise InputError(
+                    f"extremes.channels: {channel!r} has neither stored peaks nor extremes with "
+                    f"a known scatter. {suggest(channel, self.channels)}"
+                )
+        return {channel: tail for channel, tail in tails.items() if tail.methods}
 
     @cached_property
     def edges(self) -> Array:
@@ -100,7 +178,11 @@ class DesignBasis:
     @cached_property
     def conditions(self) -> Conditions:
         """The class's conditions in production."""
-        in_class = class_conditions(self.design, self.edges, self.turbulence)
+        return self.class_conditions(self.turbulence)
+
+    def class_conditions(self, turbulence: Nodes) -> Conditions:
+        """Return the class's conditions in production, at these values of turbulence."""
+        in_class = class_conditions(self.design, self.edges, turbulence, self.form)
         return in_class.with_constants(self.constants)
 
     @cached_property
@@ -119,18 +201,45 @@ class DesignBasis:
         """The class's DLC 1.3 load of each channel."""
         return governing_extremes(self.model, self.model.points(self.extreme_conditions.values))
 
-    def conditions_at(self, position: Position, m: float | None) -> Conditions:
+    def tail_nodes(self, position: Position | None = None) -> Nodes:
+        """Return the turbulence that DLC 1.1 integrates over, at a position and in the class.
+
+        A site without any spread gives its 90 % value alone, and meets the class's.
+        """
+        spread = position and position.climate.sigma_std
+        if spread is not None and not spread.any():
+            return "quantile"
+        return "weibull tail" if self.form == 4 else "lognormal tail"
+
+    def fifty_year_loads(
+        self, channel: str, method: Method, nodes: Nodes
+    ) -> list[CharacteristicLoad]:
+        """Return the class's DLC 1.1 load of each side, the larger magnitude first."""
+        if (key := (channel, method, nodes)) not in self._class_loads:
+            conditions = self.class_conditions(nodes)
+            self._class_loads[key] = self.tails[channel].loads(method, conditions)
+        return self._class_loads[key]
+
+    def conditions_at(
+        self, position: Position, m: float | None, turbulence: Nodes | None = None
+    ) -> Conditions:
         """Return a position's conditions for a load of exponent `m`; by direction if None."""
-        exponent = None if self.by_direction else m
-        found = position.conditions_by_class(self.edges, exponent, self.turbulence)
+        return self.merged_at(position, None if self.by_direction else m, turbulence)
+
+    def merged_at(
+        self, position: Position, m: float | None, turbulence: Nodes | None = None
+    ) -> Conditions:
+        """Return them with the effective turbulence of `m`, however the basis sums directions."""
+        found = position.conditions_by_class(self.edges, m, turbulence or self.turbulence)
         return found.with_constants(self.constants)
 
     def extreme_conditions_at(self, position: Position) -> Conditions:
         """Return a position's conditions of DLC 1.3."""
         return position.extreme_conditions(self.edges).with_constants(self.constants)
 
-    def uncertainty_at(self, position: Position) -> ClimateUncertainty:
-        """Return the uncertainty of a position's climate, that of its record included."""
-        return replace(
-            self.uncertainty, sampling=position.climate.sampling or self.uncertainty.sampling
+    def uncertainty_at(self, position: Position, m: float | None = None) -> ClimateUncertainty:
+        """Return the uncertainty of a position's climate, for exponent `m` or an extreme."""
+        wake_share = position.wake_share(self.edges, m or TAIL_EXPONENT)
+        return self.parts.uncertainty(
+            self.uncertainty, position.climate, self.life, position.mast_distance, wake_share
         )

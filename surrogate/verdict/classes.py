@@ -1,11 +1,11 @@
 """The lowest design class that would do."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from surrogate.assessment.checks import extreme_wind_check, production_density
+from surrogate.assessment.checks import RATIO_LIMIT
 from surrogate.climate.conditions import ASSUMED
 from surrogate.climate.iec import (
     REFERENCE_INTENSITIES,
@@ -13,16 +13,17 @@ from surrogate.climate.iec import (
     DesignClass,
     design_class,
 )
-from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE, RATIO_LIMIT, Assessment
+from surrogate.verdict.judged import PositionResult, judge
+from surrogate.verdict.result import PositionLoads
 
 
 def standard_classes(like: DesignClass, tropical: bool = False) -> list[DesignClass]:
     """Return an edition's classes from the lowest up: by wind speed, then by turbulence.
 
-    They keep the edition, shear, density and inflow of `like`.
+    They keep the edition, Weibull shape, shear, density and inflow of `like`.
     """
     fourth = like.edition == 4
-    kept = {name: getattr(like, name) for name in ASSUMED}
+    kept = {name: getattr(like, name) for name in (*ASSUMED, "weibull_shape")}
     return [
         design_class(speed + turbulence + storm, like.edition, **kept)
         for storm in (("", "T") if tropical and fourth else ("",))
@@ -32,49 +33,43 @@ def standard_classes(like: DesignClass, tropical: bool = False) -> list[DesignCl
     ]
 
 
-def class_comparison(assessment: Assessment) -> pd.DataFrame:
+def class_comparison(positions: Sequence[PositionLoads]) -> pd.DataFrame:
     """Return a row per standard class and position, the lowest class first.
 
-    A class does for `fatigue` when no load index exceeds 1. It does `overall` when no DLC 1.3
-    ratio does either and the 50-year wind, if it is known, passes. Two more columns say
-    whether fatigue and DLC 1.3, of site or class, reach beyond the model's runs.
+    Each is judged as the study's own class is. It does `overall` where the verdict is
+    "suitable", and for `fatigue` where no finding is on fatigue. It is `likely` to do where
+    every best estimate is within its limit, whatever the doubts.
     """
-    basis, results = assessment.basis, assessment.positions.values()
-    dels = np.array([[load.site.value for load in found.fatigue.values()] for found in results])
-    extremes = np.array([[load.value for load in found.extremes.values()] for found in results])
-    outside_share = [max(load.site.outside_share for load in at.fatigue.values()) for at in results]
-    outside = [any(load.outside for load in found.extremes.values()) for found in results]
-    climates = [found.position.climate for found in results]
-    storms = [(climate.v50, production_density(climate, basis.edges)) for climate in climates]
-    tropical = any((v50 or 0) > REFERENCE_SPEEDS["I"] for v50, _ in storms)
-    frames = []
+    basis = positions[0].basis
+    tropical = any((loads.position.climate.v50 or 0) > REFERENCE_SPEEDS["I"] for loads in positions)
+    rows = []
     for design in standard_classes(basis.design, tropical):
-        other = replace(basis, design=design)
-        index = dels / [load.value for load in other.lifetime.values()]
-        ratio = np.abs(extremes / [load.value for load in other.extremes.values()])
-        class_share = max(load.outside_share for load in other.lifetime.values())
-        class_outside = any(load.outside for load in other.extremes.values())
-        columns = {
-            "class": design.name,
-            "position": list(assessment.positions),
-            "load_index": index.max(axis=1),
-            "dlc13_ratio": np.fmax.reduce(ratio, axis=1, initial=np.nan),
-            "extreme_wind": [extreme_wind_check(*storm, design).status for storm in storms],
-            "fatigue_extrapolated": np.maximum(outside_share, class_share) > MOST_OUTSIDE_SHARE,
-            "dlc13_extrapolated": np.logical_or(outside, class_outside),
-        }
-        frames.append(pd.DataFrame(columns))
-    table = pd.concat(frames, ignore_index=True)
-    table["fatigue"] = table["load_index"] <= RATIO_LIMIT
-    table["overall"] = (
-        table["fatigue"]
-        & ~(table["dlc13_ratio"] > RATIO_LIMIT)
-        & (table["extreme_wind"] != "failed")
-    )
-    return table
+        other = basis.for_class(design)
+        rows += [_row(judge(loads.against(other))) for loads in positions]
+    return pd.DataFrame(rows)
+
+
+def _row(found: PositionResult) -> dict[str, object]:
+    loads = found.loads
+    compared = [*loads.dlc12, *loads.dlc13, *loads.dlc11]
+    within = all(row.ratio.value <= row.allowed * RATIO_LIMIT for row in compared)
+    return {
+        "class": loads.basis.design.name,
+        "position": found.position.name,
+        "load_index": max(row.ratio.value for row in loads.dlc12),
+        "dlc13_ratio": max((row.ratio.value for row in loads.dlc13), default=np.nan),
+        "extreme_wind": next(one.status for one in loads.checks if one.name == "extreme_wind"),
+        "fatigue_extrapolated": any(row.outside for row in loads.dlc12),
+        "dlc13_extrapolated": any(row.outside for row in loads.dlc13),
+        "fatigue": not any(finding.topic in ("DLC 1.2", "data") for finding in found.findings),
+        "overall": found.verdict == "suitable",
+        "dlc11_ratio": max((row.ratio.value for row in loads.dlc11), default=np.nan),
+        "verdict": found.verdict,
+        "likely": within and not found.failures,
+    }
 
 
 def lowest_class(comparison: pd.DataFrame, criterion: str) -> str | None:
-    """Return the lowest class that does, for "fatigue" or "overall", at every position given."""
+    """Return the lowest class that meets a criterion's column at every position given."""
     does = comparison.groupby("class", sort=False)[criterion].all()
     return str(does.idxmax()) if does.any() else None

@@ -1,14 +1,24 @@
 """Fatigue of one component at one position: load index, damage and life, with distributions."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
+import numpy as np
+
+from surrogate.assessment.clipping import clipped
 from surrogate.assessment.lifetime import LifetimeDEL, LoadIndex, lifetime_del, load_index
+from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.climate.conditions import Conditions
 from surrogate.climate.iec import SECONDS_PER_YEAR
+from surrogate.climate.site import Array
+from surrogate.errors import InputError
+from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.uncertainty.first_order import Budget, Lognormal, first_order
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.verdict.basis import DesignBasis
+from surrogate.verdict.position import Position
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,24 +27,70 @@ class Fatigue:
 
     Attributes
     ----------
-    index
-        The load index, with the interval from the finite number of runs alone.
-    del_budget
-        The COV of the site's DEL: the climate, and the model uncertainty of eq. 8.1.
-    index_budget
-        The COV of the index: the climate, and the model error that site and class do not share.
+    inside
+        The site's DEL with its conditions brought back to the runs: a lower bound.
+    by_direction, effective
+        The site's DEL summed over directions, and by the standard's effective turbulence.
+    slopes
+        The relative change of the site's DEL with each climate parameter.
+    covariances
+        Those of the climate parameters, by independent part.
+    model_cov
+        The model uncertainty of eq. 8.1.
+    stated_model_cov
+        That which the user gives, in place of the model's own estimates.
     design_life
         In years.
+    allowed
+        The load index at which the design lasts exactly that long.
+    curve_damage
+        The damage in the design life on the load's own S-N curve, if it has one.
     """
 
     load: str
     m: float
     site: LifetimeDEL = field(repr=False)
     design: LifetimeDEL = field(repr=False)
-    index: LoadIndex
-    del_budget: Budget = field(repr=False)
-    index_budget: Budget = field(repr=False)
+    inside: LifetimeDEL = field(repr=False)
+    by_direction: float = field(repr=False)
+    effective: float = field(repr=False)
+    slopes: Array = field(repr=False)
+    covariances: dict[str, Array] = field(repr=False)
+    model_cov: float = field(repr=False)
+    stated_model_cov: float | None = field(repr=False)
     design_life: float
+    allowed: float
+    curve_damage: float | None
+
+    @cached_property
+    def index(self) -> LoadIndex:
+        """The load index, with the interval from the finite number of runs alone."""
+        return load_index(self.site, self.design)
+
+    @cached_property
+    def _climate(self) -> Budget:
+        return first_order(1.0, self.slopes, np.sum(list(self.covariances.values()), axis=0))
+
+    @property
+    def del_budget(self) -> Budget:
+        """The COV of the site's DEL: the climate, and the model uncertainty of eq. 8.1."""
+        return self._climate.with_model(self.model_cov)
+
+    @property
+    def index_budget(self) -> Budget:
+        """The COV of the index: the climate, and the model error that does not cancel in it."""
+        stated = self.stated_model_cov
+        return self._climate.with_model(self.index.log_std if stated is None else stated)
+
+    @property
+    def part_budget(self) -> Budget:
+        """The same COV, by the independent parts of the climate's uncertainty."""
+        terms = {
+            part: math.sqrt(max(self.slopes @ covariance @ self.slopes, 0))
+            for part, covariance in self.covariances.items()
+            if covariance.any()
+        }
+        return Budget(terms).with_model(self.index_budget.terms["model"])
 
     @property
     def del_distribution(self) -> Lognormal:
@@ -47,9 +103,14 @@ class Fatigue:
         return Lognormal.from_moments(self.index.value, self.index_budget.cov)
 
     @property
+    def damage_distribution(self) -> Lognormal:
+        """The damage under all uncertainty."""
+        return self.index_distribution.power(self.m, self.allowed**-self.m)
+
+    @property
     def damage(self) -> float:
-        """Miner's sum at the end of the design life, if the class gives exactly 1."""
-        return self.index.value**self.m
+        """Miner's sum at the end of the design life, if the allowed index gives exactly 1."""
+        return (self.index.value / self.allowed) ** self.m
 
     @property
     def life(self) -> float:
@@ -62,35 +123,77 @@ class Fatigue:
         return max(self.site.outside_share, self.design.outside_share)
 
 
-def assess_fatigue(
-    basis: DesignBasis, load: str, conditions: Conditions, uncertainty: ClimateUncertainty
+def assess_fatigue(basis: DesignBasis, position: Position) -> dict[str, Fatigue]:
+    """Return the fatigue of every load at a position."""
+    by_direction, found = basis.merged_at(position, None), {}
+    for m in dict.fromkeys(response.m for response in basis.model.loads.values()):
+        effective, uncertainty = basis.merged_at(position, m), basis.uncertainty_at(position, m)
+        for load, response in basis.model.loads.items():
+            if response.m == m:
+                found[load] = _fatigue(basis, load, by_direction, effective, uncertainty)
+    return {load: found[load] for load in basis.model.loads}
+
+
+def _fatigue(
+    basis: DesignBasis,
+    load: str,
+    by_direction: Conditions,
+    effective: Conditions,
+    uncertainty: ClimateUncertainty,
 ) -> Fatigue:
-    """Return the fatigue of one load in a site's conditions."""
-    model, design = basis.model, basis.lifetime[load]
-    site = lifetime_del(model, load, model.points(conditions.values), conditions.probability)
-    index = load_index(site, design)
+    model, conditions = basis.model, by_direction if basis.by_direction else effective
+    x, probability = model.points(conditions.values), conditions.probability
+    site = inside = lifetime_del(model, load, x, probability)
+    if (within := clipped(model, x, model.loads[load].effective)).tobytes() != x.tobytes():
+        inside = lifetime_del(model, load, within, probability)
     function = LifetimeLoad(model, load, conditions, uncertainty)
-    climate = first_order(
-        site.value, function.gradient(), uncertainty.covariance(function.parameters)
-    )
     return Fatigue(
         load,
         function.m,
         site,
-        design,
-        index,
-        climate.with_model(function.model_cov),
-        climate.with_model(index.log_std if uncertainty.model is None else uncertainty.model),
+        basis.lifetime[load],
+        inside,
+        site.value if basis.by_direction else _plain_del(model, load, by_direction),
+        _plain_del(model, load, effective) if basis.by_direction else site.value,
+        function.gradient() / site.value,
+        uncertainty.covariances(function.parameters),
+        function.model_cov,
+        uncertainty.model,
         basis.life,
+        basis.margins.get(load, 1.0),
+        _curve_damage(basis, load, site.value, conditions),
     )
 
 
-def curve_damage(basis: DesignBasis, fatigue: Fatigue) -> float | None:
-    """Return the damage in the design life on the load's S-N curve, if the DEL can tell it.
+def _plain_del(model: LoadModel, load: str, conditions: Conditions) -> float:
+    return LifetimeLoad(model, load, conditions).value
 
-    It can when the curve has one slope, and that is the DEL's own.
-    """
-    curve = basis.sn_curves.get(fatigue.load)
-    if curve is None or curve.m != fatigue.m or curve.m2 not in (None, curve.m):
+
+def has_own_slope(basis: DesignBasis, load: str) -> bool:
+    """Tell whether a load has an S-N curve of one slope, and that is its DEL's."""
+    curve = basis.sn_curves.get(load)
+    return curve is not None and {curve.m, curve.m2 or curve.m} == {basis.model.loads[load].m}
+
+
+def _curve_damage(
+    basis: DesignBasis, load: str, value: float, conditions: Conditions
+) -> float | None:
+    if (curve := basis.sn_curves.get(load)) is None:
         return None
-    return curve.damage([fatigue.site.value], [basis.life * SECONDS_PER_YEAR * basis.del_frequency])
+    if has_own_slope(basis, load):
+        return curve.damage([value], [basis.life * SECONDS_PER_YEAR * basis.cycle_rate])
+    try:
+        return spectrum_in(basis, load, conditions).damage(curve)
+    except InputError as error:
+        raise InputError(f"fatigue.sn_curves.{load}: {error}") from error
+
+
+def spectrum_in(basis: DesignBasis, load: str, conditions: Conditions) -> Spectrum:
+    """Return a load's cycles in the design life."""
+    if (table := basis.model.table) is None:
+        raise InputError(
+            f"An S-N curve of other slopes than the DEL of {load} needs the range histograms of "
+            "the model's runs. Set table under [model]."
+        )
+    x, probability = basis.model.points(conditions.values), conditions.probability
+    return life_spectrum(basis.model, table, load, x, probability, basis.life, basis.cycle_rate)

@@ -1,42 +1,60 @@
 """A component that is designed against the extreme loads of DLC 1.1 or DLC 1.3."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from surrogate.assessment.extrapolation import PeakModel
-from surrogate.assessment.extreme_turbulence import Extreme, side_of
+from surrogate.assessment.normal_turbulence import CharacteristicLoad, Method, Tail
 from surrogate.climate.conditions import Conditions
-from surrogate.climate.site import Array
-from surrogate.loads.extrapolation import SIGNS, GumbelExtreme, LongTermExtreme
-from surrogate.uncertainty.lifetime_load import ClimateLoad, ExtremeLoad
 from surrogate.uncertainty.reliability import extreme, fatigue
 from surrogate.uncertainty.reliability.limit_state import LimitState
 from surrogate.uncertainty.reliability.solver import NoIndexError
+from surrogate.verdict.basis import TAIL_EXPONENT
+from surrogate.verdict.judged import PositionResult
 from surrogate.verdict.limit_states import Design, Loaded
-from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE, PositionResult
-
-# Extremes come from the most turbulent directions, as damage does at a high exponent.
-_TAIL_EXPONENT = 10.0
-_POSITIONS_EXTRAPOLATED = 4
 
 
 @dataclass(frozen=True, eq=False)
-class ExtremeDesign(Design):
-    """What DLC 1.1 and 1.3 share. Each is taken to size the component by itself."""
+class NormalTurbulenceDesign(Design):
+    """Sized by DLC 1.1, and loaded by the year's largest load over speed, turbulence and seeds."""
+
+    name = "DLC 1.1"
+
+    tail: Tail = field(repr=False)
+    extrapolation: Method
 
     @property
-    @abstractmethod
+    def method(self) -> str:
+        return self.extrapolation
+
+    @property
+    def design_load(self) -> float:
+        """The magnitude that the safety factor applies to."""
+        return self.class_maximum.characteristic
+
+    def _governing(
+        self, conditions: Conditions
+    ) -> tuple[CharacteristicLoad, extreme.AnnualMaximum]:
+        if self.extrapolation not in self.tail.methods:
+            raise NoIndexError("The runs leave the scatter of this extreme undefined.")
+        found = self.tail.loads(self.extrapolation, conditions)[0]
+        if self.tail.is_wild(found):
+            raise NoIndexError("The fit of this extreme is too wild to trust.")
+        x = self.basis.model.points(conditions.values)
+        periods = self.tail.distribution(self.extrapolation, found.side, x, conditions.probability)
+        return found, replace(extreme.annual_maximum(periods), outside=found.outside)
+
+    @cached_property
     def class_maximum(self) -> extreme.AnnualMaximum:
         """The class's annual maximum."""
+        return self._governing(self.basis.class_conditions(self.basis.tail_nodes()))[1]
 
     def in_class(self, safety_factor: float) -> LimitState:
-        variables, annual = self._chosen(*extreme.SHARED, "extreme_exposure"), self.class_maximum
-        return extreme.extreme_state(variables, annual, annual.characteristic, safety_factor)
+        variables = self._chosen(*extreme.SHARED, "extreme_exposure")
+        return extreme.extreme_state(variables, self.class_maximum, self.design_load, safety_factor)
 
     def solve(self, state: LimitState, years: int) -> fatigue.IndexCurve:
         """Return the first year alone. Later ones gain from having survived it."""
@@ -50,130 +68,46 @@ class ExtremeDesign(Design):
     def _class_index(self, safety_factor: float) -> float:
         return self._unfactored.design_point(-math.log(safety_factor)).index
 
-    def _loaded(
-        self, annual: extreme.AnnualMaximum, load: ClimateLoad, model_cov: float | None = None
-    ) -> Loaded:
-        own, climate = self._of_site(load, model_cov)
-        in_class = self.class_maximum
-        loading = annual, in_class.characteristic, self.safety_factor
+    def at(self, result: PositionResult) -> Loaded:
+        basis, position = self.basis, result.position
+        found, annual = self._governing(basis.conditions_at(position, None, basis.tail_nodes()))
+        # The directions are merged only for how much the climate's errors move the load.
+        load = extreme.FiftyYearLoad(
+            basis.model,
+            basis.model.extremes[
+                self.tail.surfaces.get(found.side, result.extremes[self.load].key)
+            ],
+            partial(self.tail.distribution, self.extrapolation, found.side),
+            basis.merged_at(position, TAIL_EXPONENT, "quantile"),
+            basis.uncertainty_at(position),
+        )
+        by_peaks = self.extrapolation == "peaks"
+        own, climate = self._of_site(load, float(np.linalg.norm(found.error)) if by_peaks else None)
+        margin = basis.extreme_margins.get(self.load, 1.0)
+        loading = annual, self.design_load, self.safety_factor * margin
         return Loaded(
             extreme.extreme_state(self._chosen(*extreme.SHARED) | own, *loading, climate),
             extreme.extreme_state(self._chosen(*extreme.SHARED, "extreme_exposure"), *loading),
-            annual.characteristic / in_class.characteristic,
-            annual.outside or in_class.outside,
+            annual.characteristic / self.class_maximum.characteristic,
+            annual.outside or self.class_maximum.outside,
         )
+
+    def most_loaded(self, results: Iterable[PositionResult]) -> PositionResult:
+        def load(result: PositionResult) -> float:
+            if found := result.loads.fifty_year.get(self.load):
+                return abs(found.sides[0].value)
+            return result.fatigue.get(self.load, result.limiting).index.value
+
+        return max(results, key=load)
 
 
 @dataclass(frozen=True, eq=False)
-class ExtremeTurbulenceDesign(ExtremeDesign):
-    """DLC 1.3."""
+class ExtremeTurbulenceDesign(NormalTurbulenceDesign):
+    """Sized by DLC 1.3. That load is a design value, so the year's largest load stays the same."""
 
     name = "DLC 1.3"
 
     @property
-    def method(self) -> str:
-        return ""
-
-    def _maximum(self, found: Extreme, conditions: Conditions) -> extreme.AnnualMaximum:
-        x = self.basis.model.points(conditions.values)
-        scatter = self.basis.model.extremes[found.key].std(x[x[:, 0] == found.wind_speed])
-        annual = extreme.annual_maximum_13(found.value, float(scatter.max()))
-        return replace(annual, outside=found.outside)
-
-    @cached_property
-    def class_maximum(self) -> extreme.AnnualMaximum:
-        return self._maximum(self.basis.extremes[self.load], self.basis.extreme_conditions)
-
-    def at(self, result: PositionResult) -> Loaded:
-        basis, found = self.basis, result.extremes[self.load]
-        conditions = basis.extreme_conditions_at(result.position)
-        load = ExtremeLoad(
-            basis.model, found.key, conditions, basis.uncertainty_at(result.position)
-        )
-        return self._loaded(self._maximum(found, conditions), load)
-
-    def most_loaded(self, results: Iterable[PositionResult]) -> PositionResult:
-        return max(results, key=lambda result: abs(result.extremes[self.load].value))
-
-
-@dataclass(frozen=True, eq=False)
-class NormalTurbulenceDesign(ExtremeDesign):
-    """DLC 1.1, from `peaks` by key of `model.extremes`, or else from Gumbel 10-minute extremes."""
-
-    name = "DLC 1.1"
-
-    peaks: Mapping[str, PeakModel] = field(default_factory=dict, repr=False)
-
-    @property
-    def method(self) -> str:
-        return "peaks" if self.peaks else "Gumbel"
-
-    def _extrapolate(self, key: str) -> extreme.Extrapolate:
-        if key in self.peaks:
-            return self.peaks[key].distribution
-        response, side = self.basis.model.extremes[key], side_of(self.basis.model, key)
-
-        def gumbel(x: Array, probability: Array) -> LongTermExtreme:
-            if np.isnan(std := response.std(x)).any():
-                raise NoIndexError("The runs leave the scatter of this extreme undefined.")
-            return GumbelExtreme.from_moments(side, probability, response.mean(x), std)
-
-        return gumbel
-
-    def _sides(self, conditions: Conditions) -> dict[str, LongTermExtreme]:
-        x = self.basis.model.points(conditions.values)
-        return {
-            key: self._extrapolate(key)(x, conditions.probability)
-            for key in (f"max_{self.load}", f"min_{self.load}", self.load)
-            if key in self.basis.model.extremes
-        }
-
-    def _governing(self, conditions: Conditions) -> tuple[str, extreme.AnnualMaximum]:
-        model, sides = self.basis.model, self._sides(conditions)
-        x = model.points(conditions.values)
-        key = max(sides, key=lambda key: abs(float(sides[key].characteristic_load())))
-        annual = extreme.annual_maximum_11(sides[key])
-        parts = sides[key].exceedance_by_condition(SIGNS[sides[key].side] * annual.characteristic)
-        outside = parts[model.domain.outside(x)].sum() > MOST_OUTSIDE_SHARE * parts.sum()
-        return key, replace(annual, outside=bool(outside))
-
-    @cached_property
-    def class_maximum(self) -> extreme.AnnualMaximum:
-        return self._governing(self.basis.conditions)[1]
-
-    def at(self, result: PositionResult) -> Loaded:
-        basis, model, position = self.basis, self.basis.model, result.position
-        by_direction = basis.conditions_at(position, None)
-        key, annual = self._governing(by_direction)
-        # The directions are merged only for how much the climate's errors move the load.
-        merged = replace(basis, by_direction=False).conditions_at(position, _TAIL_EXPONENT)
-        load = extreme.FiftyYearLoad(
-            model,
-            model.extremes[key],
-            self._extrapolate(key),
-            merged,
-            basis.uncertainty_at(position),
-        )
-        if key not in self.peaks:
-            return self._loaded(annual, load)
-        draws = self.peaks[key].draws(model.points(merged.values), merged.probability)
-        loads = np.abs(draws.characteristic_load())
-        return self._loaded(annual, load, float(loads.std() / loads.mean()))
-
-    def most_loaded(self, results: Iterable[PositionResult]) -> PositionResult:
-        """Extrapolation is slow, so the load index picks the few positions that are compared."""
-
-        def index(result: PositionResult) -> float:
-            if self.load in result.fatigue:
-                return result.fatigue[self.load].index.value
-            return max(found.index.value for found in result.fatigue.values())
-
-        def load(result: PositionResult) -> float:
-            sides = self._sides(self.basis.conditions_at(result.position, None))
-            return max(abs(float(side.characteristic_load())) for side in sides.values())
-
-        likely = sorted(results, key=index, reverse=True)[:_POSITIONS_EXTRAPOLATED]
-        try:
-            return max(likely, key=load) if len(likely) > 1 else likely[0]
-        except NoIndexError:  # `at` raises it again, and there it is reported
-            return likely[0]
+    def design_load(self) -> float:
+        """The magnitude that the safety factor applies to."""
+        return abs(self.basis.extremes[self.load].value)

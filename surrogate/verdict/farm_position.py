@@ -10,7 +10,7 @@ from surrogate.climate.conditions import BinnedWind, Conditions
 from surrogate.climate.height import at_height
 from surrogate.climate.layout import Layout
 from surrogate.climate.site import Array, SiteClimate
-from surrogate.climate.turbulence import Treatment
+from surrogate.climate.turbulence import Nodes
 from surrogate.climate.wakes import Farm, Wakes, waked_wind, wakes_at, with_wake_extremes
 from surrogate.errors import InputError
 from surrogate.verdict.position import Position
@@ -23,13 +23,19 @@ class FarmPosition(Position):
     farm: Farm = field(repr=False)
     index: int
 
-    def wind(self, edges: Array, turbulence: Treatment = "quantile") -> tuple[Wakes, BinnedWind]:
+    def wind(self, edges: Array, turbulence: Nodes = "quantile") -> tuple[Wakes, BinnedWind]:
         """Return what the farm does here in these speed bins [m/s], and the wind that results."""
         return _wind(self, tuple(edges), turbulence)
 
-    def conditions(self, edges: Array, m: float | None, turbulence: Treatment) -> Conditions:
+    def conditions(self, edges: Array, m: float | None, turbulence: Nodes) -> Conditions:
         """Return the conditions in production: effective for exponent `m`, or by direction."""
         return self.wind(edges, turbulence)[1].conditions(m)
+
+    def wake_share(self, edges: Array, m: float) -> float:
+        """Return the share of the turbulence's variance that wakes add, weighted as damage is."""
+        wakes, wind = self.wind(edges)
+        sigma = np.maximum(wind.sigma[..., 0], 1e-9)
+        return float(np.average((wakes.added / sigma) ** 2, weights=wind.probability * sigma**m))
 
     def extreme_conditions(self, edges: Array) -> Conditions:
         """Return the conditions of DLC 1.3: the ambient extreme, or the worst wake if higher."""
@@ -40,7 +46,7 @@ class FarmPosition(Position):
 # would cost a large farm memory.
 @lru_cache(maxsize=10)
 def _wind(
-    position: FarmPosition, edges: tuple[float, ...], turbulence: Treatment
+    position: FarmPosition, edges: tuple[float, ...], turbulence: Nodes
 ) -> tuple[Wakes, BinnedWind]:
     wakes = wakes_at(position.farm, position.index, position.climate, np.array(edges))
     if wakes.stopped.all():
@@ -76,4 +82,8 @@ def farm_positions(
     )
     for name in sorted(names.keys() - climates.keys()):
         raise InputError(f"Turbine {name!r} has no climate.")
-    return [FarmPosition(name, climates[name], farm, index) for name, index in names.items()]
+    heights = np.nan_to_num(farm.layout.hub_height).tolist()
+    return [
+        FarmPosition(name, climates[name], farm, index, hub_height=heights[index] or None)
+        for name, index in names.items()
+    ]

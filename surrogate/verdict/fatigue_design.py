@@ -7,36 +7,30 @@ from functools import cached_property
 
 import numpy as np
 
-from surrogate.assessment.spectrum import Spectrum, life_spectrum
-from surrogate.climate.conditions import Conditions
-from surrogate.errors import InputError
+from surrogate.assessment.checks import RATIO_LIMIT
+from surrogate.assessment.normal_turbulence import MOST_OUTSIDE_SHARE
+from surrogate.climate.conditions import Conditions, class_conditions, normal_turbulence_form
+from surrogate.climate.turbulence import Treatment
 from surrogate.loads.sn_curve import SNCurve
-from surrogate.loads.table import LoadTable
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.uncertainty.reliability import fatigue
 from surrogate.uncertainty.reliability.limit_state import LimitState
 from surrogate.uncertainty.reliability.solver import NoIndexError
-from surrogate.verdict.basis import DesignBasis
+from surrogate.verdict.component import spectrum_in
+from surrogate.verdict.judged import PositionResult
 from surrogate.verdict.limit_states import Design, Loaded
-from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE, PositionResult
-
-
-def spectrum_in(
-    basis: DesignBasis, table: LoadTable, load: str, conditions: Conditions
-) -> Spectrum:
-    """Return a load's cycles in the design life."""
-    x, probability = basis.model.points(conditions.values), conditions.probability
-    return life_spectrum(basis.model, table, load, x, probability, basis.life, basis.del_frequency)
 
 
 @dataclass(frozen=True, eq=False)
 class FatigueDesign(Design):
-    """Fatigue. `curve` gives slopes other than the DEL's own, and needs the `table`'s spectra."""
+    """Fatigue: designed at the 90 % turbulence, and loaded by its whole distribution.
+
+    `curve` gives slopes other than the DEL's own, and needs the spectra of the model's table.
+    """
 
     name = "fatigue"
 
     curve: SNCurve | None = None
-    table: LoadTable | None = field(default=None, repr=False)
     _class_curves: dict[int, fatigue.IndexCurve] = field(default_factory=dict, init=False)
 
     @property
@@ -55,28 +49,42 @@ class FatigueDesign(Design):
             self._class_curves[years] = curve
         return self._class_curves[years]
 
-    def _spectrum(self, conditions: Conditions) -> Spectrum:
-        if self.table is None:
-            raise InputError(
-                f"The S-N curve of {self.load} needs the runs' range histograms: set table under "
-                "[model]."
-            )
-        return spectrum_in(self.basis, self.table, self.load, conditions)
+    @property
+    def _distribution(self) -> Treatment:
+        return "lognormal" if self.basis.design.edition == 3 else "weibull"
+
+    def _del(self, conditions: Conditions) -> float:
+        return LifetimeLoad(self.basis.model, self.load, conditions).value
+
+    @cached_property
+    def _designed_for(self) -> Conditions:
+        return self.basis.class_conditions("quantile")
+
+    @cached_property
+    def _class_del(self) -> float:
+        """The class's DEL over the distribution of turbulence that its edition has."""
+        basis = self.basis
+        conditions = class_conditions(basis.design, basis.edges, self._distribution)
+        return self._del(conditions.with_constants(basis.constants))
 
     @cached_property
     def _class_scale(self) -> float:
-        """The factor on the ranges at which the class does a damage of 1 on `curve`."""
+        """The factor on the ranges at which the design does a damage of 1 on `curve`."""
         assert self.curve is not None
-        return self._spectrum(self.basis.conditions).factor_for(self.curve, 1.0)
+        return spectrum_in(self.basis, self.load, self._designed_for).factor_for(self.curve, 1.0)
 
-    def _damage(self, conditions: Conditions, load_index: float) -> fatigue.LogDamage:
+    def _damage(self, shaped_by: Conditions, lifetime_del: float) -> fatigue.LogDamage:
+        """Return the damage of this DEL, in a spectrum of the shape that those conditions give."""
         if self.curve is None:
-            return fatigue.one_slope(self.basis.model.loads[self.load].m or 1, load_index)
-        return fatigue.from_spectrum(self._spectrum(conditions), self.curve, self._class_scale)
+            m = self.basis.model.loads[self.load].m or 1
+            return fatigue.one_slope(m, lifetime_del / self._del(self._designed_for))
+        scale = self._class_scale * lifetime_del / self._del(shaped_by)
+        spectrum = spectrum_in(self.basis, self.load, shaped_by)
+        return fatigue.from_spectrum(spectrum, self.curve, scale)
 
     @cached_property
     def _class_damage(self) -> fatigue.LogDamage:
-        return self._damage(self.basis.conditions, 1.0)
+        return self._damage(self._designed_for, self._class_del)
 
     def in_class(self, safety_factor: float) -> LimitState:
         variables = self._chosen(*fatigue.SHARED, "fatigue_exposure")
@@ -89,16 +97,23 @@ class FatigueDesign(Design):
         return self.solve(self.in_class(safety_factor), math.ceil(self.basis.life)).lowest_annual
 
     def at(self, result: PositionResult) -> Loaded:
-        basis, found = self.basis, result.fatigue[self.load]
-        conditions = basis.conditions_at(result.position, found.m)
-        uncertainty = basis.uncertainty_at(result.position)
-        own, climate = self._of_site(LifetimeLoad(basis.model, self.load, conditions, uncertainty))
-        loading = self._damage(conditions, found.index.value), basis.life, self.safety_factor
+        basis, position, found = self.basis, result.position, result.fatigue[self.load]
+        if normal_turbulence_form(position.climate, basis.edges):
+            # Both editions' forms stand for one turbulence model, of which the class has its own.
+            lifetime_del = found.index.value * self._class_del
+        else:
+            lifetime_del = self._del(basis.conditions_at(position, found.m, self._distribution))
+        # The directions are merged only for the spectrum's shape and the climate's errors.
+        merged = basis.merged_at(position, found.m, "quantile")
+        uncertainty = basis.uncertainty_at(position, found.m)
+        own, climate = self._of_site(LifetimeLoad(basis.model, self.load, merged, uncertainty))
+        loading = self._damage(merged, lifetime_del), basis.life, self.safety_factor * found.allowed
         return Loaded(
             fatigue.fatigue_state(self._chosen(*fatigue.SHARED) | own, *loading, climate),
             fatigue.fatigue_state(self._chosen(*fatigue.SHARED, "fatigue_exposure"), *loading),
-            found.index.value,
+            lifetime_del / self._class_del,
             found.outside_share > MOST_OUTSIDE_SHARE,
+            found.index.value > found.allowed * RATIO_LIMIT,
         )
 
     def most_loaded(self, results: Iterable[PositionResult]) -> PositionResult:

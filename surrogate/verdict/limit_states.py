@@ -16,7 +16,7 @@ from surrogate.uncertainty.reliability.limit_state import ClimateEffect, LimitSt
 from surrogate.uncertainty.reliability.solver import NoIndexError
 from surrogate.uncertainty.reliability.variables import GIVEN, Material, Variable
 from surrogate.verdict.basis import DesignBasis
-from surrogate.verdict.suitability import PositionResult
+from surrogate.verdict.judged import PositionResult
 
 _THESIS = "Aalborg thesis default"
 
@@ -34,6 +34,7 @@ class Loaded:
     generic: LimitState
     ratio: float
     outside: bool
+    above_class: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +129,8 @@ class Design(ABC):
 def _climate_origin(uncertainty: ClimateUncertainty, name: str) -> str:
     default = ClimateUncertainty()
     keys = (name, f"{name}_std")
+    if uncertainty.parts:
+        return "the parts of the measured climate's budget"
     same = all(getattr(uncertainty, key, None) == getattr(default, key, None) for key in keys)
     sampled = any(getattr(uncertainty.sampling, key, 0) for key in keys)
     return (_THESIS if same else GIVEN) + (", and the record's length" if sampled else "")

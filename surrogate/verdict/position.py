@@ -8,7 +8,7 @@ import numpy as np
 from surrogate.climate.conditions import Conditions, site_conditions, site_extreme_conditions
 from surrogate.climate.site import Array, SiteClimate
 from surrogate.climate.stability import StabilityWind, mixed_conditions
-from surrogate.climate.turbulence import Treatment
+from surrogate.climate.turbulence import Nodes
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +19,20 @@ class Position:
     climate: SiteClimate
     #: The classes that `climate` lumps together, where they are known.
     stability: tuple[StabilityWind, ...] = field(default=(), kw_only=True)
+    #: The hub's height [m] where it was stated, and not taken to be the model's.
+    hub_height: float | None = field(default=None, kw_only=True)
+    #: From the mast that measured the climate [m], where it is known.
+    mast_distance: float | None = field(default=None, kw_only=True)
 
-    def conditions(self, edges: Array, m: float | None, turbulence: Treatment) -> Conditions:
+    def wake_share(self, edges: Array, m: float) -> float:
+        """Return the share of the turbulence's variance that wakes add, weighted as damage is."""
+        return 0.0
+
+    def conditions(self, edges: Array, m: float | None, turbulence: Nodes) -> Conditions:
         """Return the conditions in production: effective for exponent `m`, or by direction."""
         return site_conditions(self.climate, edges, m, turbulence)
 
-    def conditions_by_class(
-        self, edges: Array, m: float | None, turbulence: Treatment
-    ) -> Conditions:
+    def conditions_by_class(self, edges: Array, m: float | None, turbulence: Nodes) -> Conditions:
         """Return `conditions`, with rows for each stability class in turn where there are some."""
         if not self.stability:
             return self.conditions(edges, m, turbulence)

@@ -8,8 +8,8 @@ from functools import cached_property
 from surrogate.uncertainty.reliability.fatigue import IndexCurve
 from surrogate.uncertainty.reliability.limit_state import LimitState
 from surrogate.uncertainty.reliability.solver import NoIndexError
+from surrogate.verdict.judged import PositionResult
 from surrogate.verdict.limit_states import Design, Loaded
-from surrogate.verdict.suitability import PositionResult
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,28 @@ class Unsolved:
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """A limit state at a position, and its index by year."""
+    """A limit state at a position, and its index by year with the site's own variables."""
 
     design: Design
     position: str
     loaded: Loaded
-    curve: IndexCurve
+    credited: IndexCurve
+
+    @cached_property
+    def curve(self) -> IndexCurve:
+        """The index without credit for a well-known climate; one known badly still counts."""
+        curves = [self.credited, *filter(None, [self.generic])]
+        target = self.design.target
+        return min(curves, key=lambda curve: (curve.years_on_target(target), curve.lowest_annual))
+
+    def years_on(self, curve: IndexCurve) -> int:
+        """Return the years that meet the target. Above its class, a design has none to spare."""
+        years = curve.years_on_target(self.design.target)
+        if self.loaded.above_class and self.design.given_factor is None:
+            without_credit = self.generic or curve
+            most = min(without_credit.years_on_target(self.design.target), self.design.basis.life)
+            return min(years, math.floor(most))
+        return years
 
     @property
     def first_year_below(self) -> int | None:
@@ -48,7 +64,7 @@ class Solved:
     @property
     def years_on_target(self) -> int:
         """The years before that one; or all that were worked out, which is a lower bound."""
-        return self.curve.years_on_target(self.design.target)
+        return self.years_on(self.curve)
 
     @property
     def urgency(self) -> tuple[int, float]:
@@ -68,7 +84,7 @@ class Solved:
             others = self.loaded.state.check(math.log(self.curve.design_years), samples, seed)
         except NoIndexError:
             others = math.nan, math.nan, math.nan
-        return Check(self.curve.at_design_life, *others)
+        return Check(self.credited.at_design_life, *others)
 
     def with_halved_spreads(self) -> dict[str, IndexCurve | None]:
         """Return the index with each source's COV halved in turn, for the turbine as it is built.
@@ -84,7 +100,7 @@ class Solved:
 
     def _curve_of(self, state: LimitState) -> IndexCurve | None:
         try:
-            return self.design.solve(state, len(self.curve.annual))
+            return self.design.solve(state, len(self.credited.annual))
         except NoIndexError:
             return None
 

@@ -51,3 +51,11 @@ def test_study_version_1():
     design = damage(17 / np.sqrt(np.pi), 0.14 * (0.75 * speeds + 5.6))
     limiting = run_study(DATA / "study_v1.toml").found.results["limiting"]
     assert limiting["life"] == pytest.approx(25 * design / site)
+
+
+def test_a_masts_warnings_and_record_are_recovered_from_climate_version_1():
+    climate = read_climate(DATA / "mast_climate_v1.json")
+    assert [text[:17] for text in climate.warnings] == ["The height of ws ", "The record holds "]
+    record = climate.measurement
+    assert (record.height, record.all_seasons) == (None, False)
+    assert record.years == pytest.approx(33 / 365.25)

@@ -46,6 +46,10 @@ def site_a(tmp_path_factory):
     return write_study(run_study("site_a"), tmp_path_factory.mktemp("site_a")).parent
 
 
+def first_page(found):
+    return str(found.sections[0].blocks)
+
+
 def in_browser(page, profile):
     browser = shutil.which("chromium")
     if browser is None:
@@ -78,7 +82,7 @@ def test_a_study_gives_the_known_index_and_the_same_files_twice(cli, folder):
     outcome = cli("study", folder, "--out", folder / "one")
     assert outcome.status == 0, outcome.err
     assert "Not suitable for class IIB" in outcome.out
-    assert "The load index exceeds 1, by up to 10.0%, for tower." in outcome.out
+    assert "The load index exceeds 1 for tower (1.100)." in outcome.out
     assert "gives no inflow angle; the loads take it as 0°" in outcome.err
     results = json.loads((folder / "one" / "results.json").read_text())
     assert results["limiting"]["load_index"] == pytest.approx(1.1, rel=1e-5)
@@ -94,8 +98,9 @@ def test_caveats_of_the_site_stand_in_the_answer(folder):
     (folder / "layout.csv").write_text("x,y\n0,0\n900,0\n")
     farm = '[farm]\nlayout = "layout.csv"\nrotor_diameter = 100\nwakes = false\n'
     (folder / "study.toml").write_text(STUDY + farm)
-    answer = run_study(folder).found.sections[0]
-    assert any("Wakes are switched off" in getattr(block, "text", "") for block in answer.blocks)
+    found = run_study(folder).found
+    assert "Wakes are switched off" in first_page(found)
+    assert "wakes" in found.results["not_assessed"]
 
 
 def test_a_failure_on_an_sn_curve_stands_in_the_answer_at_its_worst_position(folder):
@@ -113,8 +118,8 @@ def test_a_failure_on_an_sn_curve_stands_in_the_answer_at_its_worst_position(fol
     (folder / "study.toml").write_text(STUDY.replace("[site]", "[site]\nhub_height = 90") + tables)
     found = run_study(folder).found
     assert found.results["limiting"]["position"] == "high"
-    texts = [getattr(block, "text", "") for block in found.sections[0].blocks]
-    assert any("tower fails on its S-N curve: the damage at rough" in text for text in texts)
+    assert "on its own S-N curve" in first_page(found)
+    assert found.results["position_verdicts"]["rough"]["verdict"] != "suitable"
 
 
 def test_names_stay_text_in_the_browser(cli, folder):
@@ -131,6 +136,23 @@ def test_site_a_draws_every_figure_with_units(site_a, tmp_path):
     titles = re.findall(r'<text class="[xy]\d*title"[^>]*>(.*?)</text>', page)
     assert len(titles) > 30
     assert [title for title in titles if not re.search(r"\[.+\]", title)] == []
+
+
+def test_site_a_starts_with_four_pages_for_a_client_and_heads_every_table(site_a):
+    page = (site_a / "report.html").read_text("utf-8")
+    client = page[: page.index("<h2>Appendix")]
+    assert client.count('class="page"') == 4
+    for told in (
+        "Date: 20",
+        "Author:",
+        "What to do next",
+        "leaves out",
+        "East [m]",
+        "A mast measured",
+    ):
+        assert told in client
+    page = page[: page.rindex("</section>")]
+    assert page.count("<table") == page.count("</h3>\n<table") > 15
 
 
 def test_site_a_adds_up_and_sampling_confirms_its_first_order(site_a):
@@ -192,7 +214,7 @@ def test_a_model_with_other_names_and_inputs(cli, folder, product_model):
     (folder / "study.toml").write_text(mild + mapping)
     headline = cli("study", folder, "--out", folder).out
     assert "Not confirmed" in headline
-    assert "The check of" in headline
+    assert "The check of shear fails" in (folder / "results.json").read_text()
 
 
 def test_a_rerun_removes_its_own_old_tables_only(cli, folder):
@@ -218,4 +240,4 @@ def test_the_models_own_warnings_stand_beside_the_answer(folder, product_model):
     save_model(replace(product_model, notes=("The tower is doubtful.",)), folder / "model.json")
     found = run_study(folder).found
     assert "The tower is doubtful." in found.warnings
-    assert any("doubtful" in getattr(block, "text", "") for block in found.sections[0].blocks)
+    assert "doubtful" in first_page(found)

@@ -12,7 +12,7 @@ from surrogate.climate.site import uniform_climate
 from surrogate.errors import InputError
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.uncertainty.climate import ClimateUncertainty
-from surrogate.verdict.contributions import contributions
+from surrogate.verdict.detail.contributions import contributions
 from surrogate.verdict.suitability import assess
 
 IIB = design_class("IIB")
@@ -118,3 +118,23 @@ def test_contributions_split_an_interaction_evenly(product_model):
 def test_a_constant_cannot_replace_the_climate(product_model):
     with pytest.raises(InputError, match="'shear' cannot be a constant"):
         assess(product_model, like_the_class(), IIB, constants={"shear": 0.1})
+
+
+def test_a_margin_is_the_index_that_the_design_allows(product_model):
+    site = replace(like_the_class(1.1), extreme_sigma=np.full(40, 3.0))
+    found = assess(product_model, site, IIB, margins={"tower": 1.15})
+    assert tower(found)["load_index"] == pytest.approx(1.1, rel=1e-5)
+    assert tower(found)["life"] == pytest.approx(20 * (1.15 / 1.1) ** 4, rel=1e-4)
+    assert [finding.topic for finding in found.limiting.findings] == ["DLC 1.1"]
+    both = {"margins": {"tower": 1.15}, "extreme_margins": {"tower": 1.15}}
+    assert assess(product_model, site, IIB, **both).verdict == "suitable"
+    short = assess(product_model, site, IIB, margins={"tower": 1.05})
+    assert "exceeds its limit for tower (1.100 against an allowed 1.050)" in short.headline
+
+
+@pytest.mark.parametrize(
+    ("margins", "cause"), [({"towr": 1.1}, "Did you mean 'tower'"), ({"tower": 8}, "1.08 for")]
+)
+def test_a_wrong_margin_is_named(product_model, margins, cause):
+    with pytest.raises(InputError, match=cause):
+        assess(product_model, like_the_class(), IIB, margins=margins)

@@ -11,6 +11,7 @@ from surrogate.loads.wisper.constant_life import ConstantLifeDiagram, FatigueLin
 from surrogate.loads.wisper.matrix import Matrix, average, count_levels, omit
 from surrogate.loads.wisper.sequence import build_sequence
 from surrogate.report import wisper as report
+from surrogate.report.part import Part, joined
 from surrogate.study.new_wisper.settings import Material, Settings, Synthesis
 from surrogate.study.new_wisper.spectra import (
     TurbineYear,
@@ -19,7 +20,6 @@ from surrogate.study.new_wisper.spectra import (
     omitted_and_reduced,
     read_turbines,
 )
-from surrogate.study.result import Part, joined
 
 
 def run(settings: Settings, folder: Path) -> Part:

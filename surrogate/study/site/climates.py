@@ -17,7 +17,7 @@ from surrogate.errors import InputError
 from surrogate.io.climate_file import read_climate
 from surrogate.io.iec_form import is_form, read_form
 from surrogate.io.wasp import MAX_SECTORS, read_tab
-from surrogate.study.result import Part, joined
+from surrogate.report.part import Part, joined
 from surrogate.study.settings import Strict
 from surrogate.study.site.line import Line
 from surrogate.study.site.mast import MastSettings, mast_analysis, mast_part
@@ -65,6 +65,9 @@ class SiteSettings(Strict):
     v50: Annotated[float, Field(gt=0, lt=150)] | None = None
     terrain_factor: Annotated[float, Field(ge=0.8, le=2)] | None = None
     hub_height: Annotated[float, Field(ge=5, le=500)] | None = None
+    #: East and north in the layout's coordinates; or one distance for all turbines [m].
+    mast_position: tuple[float, float] | None = None
+    mast_distance: NonNegativeFloat | None = None
     stability: dict[str, ClassSettings] | None = Field(None, min_length=1, max_length=MOST_CLASSES)
     #: For the shear of a class that gives none [m].
     roughness: Annotated[float, Field(gt=0, le=3)] | None = None
@@ -86,6 +89,8 @@ class SiteSettings(Strict):
             raise ValueError("give turbulence as ti15 or as sigma_mean and sigma_std, not both.")
         for key in given & {"ti15", "sigma_mean", "sigma_std", "shear"} if self.stability else ():
             raise ValueError(f"leave out {key}: each class of [site.stability] gives its own.")
+        if {"mast_position", "mast_distance"} <= given:
+            raise ValueError("give mast_position or mast_distance, not both.")
         if self.roughness and not self.stability:
             raise ValueError("roughness is only for the classes of [site.stability].")
         return self
@@ -138,9 +143,8 @@ def _source(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
             site.hub_height or (turbine.hub_height if turbine else None),
         )
         climate = analysis.climate
-        told = [*analysis.notes]
-        if analysis.mast.findings:
-            told.append("tables/mast_findings.csv lists the record's faults and what was left out.")
+        guesses = [note for note in analysis.notes if note.startswith("Guessed")]
+        told = [" ".join(guesses)] if guesses else []
         found = joined([mast_part(analysis, basis.design), Part(summary=told)])
     else:
         rose = site.rose.model_dump().values() if site.rose else None
@@ -200,6 +204,8 @@ def _completed(
         changes["extreme_sigma"] = site.extreme_sigma.at(climate.speeds)
     elif curves or classes:
         changes["extreme_sigma"] = None  # it belonged to the turbulence that was replaced
+    if climate.measurement and (len(curves) == 2 or classes):
+        changes["measurement"] = replace(climate.measurement, turbulence_in_all_seasons=True)
     changes |= site.model_dump(include={"v50", "terrain_factor"}, exclude_none=True)
     climate = replace(climate, **changes)
     if climate.sigma_mean is None or climate.sigma_std is None:

@@ -8,16 +8,17 @@ from typing import Any
 
 import pandas as pd
 
+from surrogate.assessment.normal_turbulence import MOST_OUTSIDE_SHARE
 from surrogate.errors import InputError, suggest
 from surrogate.io.output import csv_text, json_text
 from surrogate.io.toml_file import read_toml
 from surrogate.study.runner import find_study, study_name, study_settings
-from surrogate.study.site.case import SiteCase
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.steps import open_case
 from surrogate.uncertainty.export import export_tables
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
-from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE, PositionResult
+from surrogate.verdict.detail.case import SiteCase
+from surrogate.verdict.judged import PositionResult
 
 EXPORT_VERSION = 1
 
@@ -51,7 +52,8 @@ def _open(path: Path, position: str | None) -> tuple[SiteCase, PositionResult, S
             raise InputError(f"there is no position {position!r}. {suggest(position, results)}")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return case, results[position or case.position.name], reading.warnings
+    warnings = list(dict.fromkeys([*reading.warnings, *case.assessment.warnings]))
+    return case, results[position or case.position.name], warnings
 
 
 def lifetime_loads(study: str | Path, position: str | None = None) -> dict[str, LifetimeLoad]:
@@ -83,7 +85,7 @@ def export_study(study: str | Path, position: str | None, samples: int, seed: in
         "model": basis.model.name,
         "design_class": basis.design.name,
         "edition": basis.design.edition,
-        "del_frequency": basis.del_frequency,
+        "del_frequency": basis.cycle_rate,
         "samples": samples,
         "seed": seed,
         "wind-surrogate": version("wind-surrogate"),

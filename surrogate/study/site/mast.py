@@ -19,7 +19,7 @@ from surrogate.errors import InputError
 from surrogate.io.mast import MastColumns, read_mast
 from surrogate.io.mast_exclusions import read_exclusions
 from surrogate.io.output import csv_text, write_atomic
-from surrogate.study.result import Part
+from surrogate.report.part import Part
 from surrogate.study.settings import Strict
 
 SYNTHETIC = "synthetic"

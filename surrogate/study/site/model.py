@@ -6,11 +6,9 @@ from typing import Literal
 
 from pydantic import Field
 
-from surrogate.assessment.extreme_turbulence import channel_of
 from surrogate.errors import InputError, suggest
 from surrogate.io.load_table import read_load_table
-from surrogate.io.model_file import bundled_models, bundled_table, load_model
-from surrogate.loads.table import LoadTable
+from surrogate.io.model_file import bundled_models, load_model
 from surrogate.study.settings import Strict
 from surrogate.surfaces.model import LoadModel
 
@@ -30,34 +28,21 @@ class ModelSettings(Strict):
     constants: dict[str, float] = Field(default_factory=dict)
 
 
-def open_model(settings: ModelSettings, folder: Path) -> tuple[LoadModel, LoadTable | None]:
-    """Return the model with the chosen loads and the climate's input names, and its table."""
+def open_model(settings: ModelSettings, folder: Path) -> LoadModel:
+    """Return the model with its table, the chosen loads and the climate's input names."""
     path = folder / settings.name
-    bundled = settings.name in bundled_models() and not path.is_file()
-    if not bundled and not path.is_file():
+    if not path.is_file() and settings.name not in bundled_models():
         raise InputError(
             f"model.name: {settings.name!r} is neither a file nor a bundled model. "
             f"{suggest(settings.name, bundled_models())}"
         )
-    table_path = bundled_table(settings.name) if bundled else None
-    model = load_model(table_path.with_name("model.json") if table_path else path)
+    model = load_model(path if path.is_file() else settings.name)
     if settings.table is not None:
-        table_path = folder / settings.table
-    table = read_load_table(table_path) if table_path else None
+        table = read_load_table(folder / settings.table)
+        model = replace(model, read_table=lambda: table)
     if settings.loads is not None:
-        model = replace(
-            model,
-            loads={name: model.load(name) for name in settings.loads},
-            extremes={
-                key: extreme
-                for key, extreme in model.extremes.items()
-                if channel_of(key) in settings.loads
-            },
-        )
-    if settings.rename:
-        model = _renamed(model, dict(settings.rename))
-        table = table and table.with_runs(table.runs.rename(columns=settings.rename))
-    return model, table
+        model = model.only(settings.loads)
+    return _renamed(model, dict(settings.rename)) if settings.rename else model
 
 
 def _renamed(model: LoadModel, names: dict[str, str]) -> LoadModel:
@@ -70,8 +55,10 @@ def _renamed(model: LoadModel, names: dict[str, str]) -> LoadModel:
     inputs = tuple(names.get(name, name) for name in model.inputs)
     if len(set(inputs)) < len(inputs):
         raise InputError(f"model.rename gives two inputs one name: {', '.join(inputs)}.")
+    table = model.table and model.table.with_runs(model.table.runs.rename(columns=names))
     return replace(
         model,
+        read_table=(lambda: table) if table else None,
         layout=replace(model.layout, domain=replace(model.domain, inputs=inputs)),
         runs=model.runs.rename(columns=names),
         units={names.get(name, name): unit for name, unit in model.units.items()},

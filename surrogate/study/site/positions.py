@@ -8,21 +8,22 @@ import numpy as np
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from surrogate.climate.layout import Layout
-from surrogate.climate.site import Array, SiteClimate
+from surrogate.climate.site import SiteClimate
 from surrogate.climate.stability import lumped_climate
 from surrogate.climate.thrust import ThrustCurve, generic_thrust
 from surrogate.climate.wakes import WAKE_LENGTH, WAKE_WIDTH, Curtailment, Farm, LargeFarm
 from surrogate.errors import InputError
 from surrogate.io.layout import read_layout
 from surrogate.io.thrust import bundled_thrust, read_thrust
-from surrogate.study.result import Part, joined
+from surrogate.report.part import Part, joined
 from surrogate.study.settings import Strict
 from surrogate.study.site.climates import Ambient, SiteSettings, read_ambient
 from surrogate.verdict.basis import DesignBasis
-from surrogate.verdict.farm_position import climates_by_turbine, farm_positions
+from surrogate.verdict.coverage import unlike
+from surrogate.verdict.farm_position import FarmPosition, climates_by_turbine, farm_positions
 from surrogate.verdict.position import Position
 
-_NOTABLE_DIFFERENCE = 0.02
+_FARTHEST_MAST = 200_000  # m
 #: A thrust curve may end this far inside the range of production without a warning [m/s].
 _THRUST_GAP = 1.5
 _Direction = Annotated[float, Field(ge=-360, le=360)]
@@ -93,19 +94,26 @@ def read_positions(
             replace(one, climate=lumped_climate(one.climate, classes), stability=classes)
             for one in positions
         ]
-    if turbine := basis.model.turbine:
-        heights = np.array([position.climate.height for position in positions], dtype=float)
-        if other := _unlike(heights, turbine.hub_height):
-            advice = (
-                "Give hub_height to move the climate there."
-                if site.hub_height is None
-                else "Its loads are those of its own tower."
-            )
-            warnings.append(
-                f"The wind is that at {other} m, but the model's hub is at "
-                f"{turbine.hub_height:g} m. {advice}"
-            )
+    positions = [
+        replace(one, hub_height=one.hub_height or site.hub_height, mast_distance=distance)
+        for one, distance in zip(positions, _mast_distances(site, positions), strict=True)
+    ]
     return positions, joined([Part(warnings=warnings), ambient.found])
+
+
+def _mast_distances(site: SiteSettings, positions: list[Position]) -> list[float | None]:
+    if site.mast_position is None:
+        return [site.mast_distance] * len(positions)
+    if not isinstance(first := positions[0], FarmPosition):
+        raise InputError("site.mast_position needs a layout. Without one, give mast_distance.")
+    layout = first.farm.layout
+    distances = layout.distances_from(*site.mast_position)[layout.assessed]
+    if distances.min() > _FARTHEST_MAST:
+        raise InputError(
+            f"site.mast_position is {distances.min() / 1000:,.0f} km from the nearest turbine. "
+            "Give east and north in the layout's own coordinates."
+        )
+    return distances.tolist()
 
 
 def _layout(
@@ -143,12 +151,6 @@ def _thrust(
     return bundled or read_thrust(path, float(climate.air_density.mean()))
 
 
-def _unlike(values: Array, usual: float) -> str:
-    """Return the range of the values that differ notably from the usual one, or no text."""
-    other = np.unique(values[np.abs(values / usual - 1) > _NOTABLE_DIFFERENCE])
-    return " to ".join(f"{end:g}" for end in (other[[0, -1]] if len(other) > 1 else other))
-
-
 def _farm_warnings(farm: Farm, basis: DesignBasis, climates: dict[str, SiteClimate]) -> list[str]:
     warnings = list(farm.layout.notes)
     if not farm.wake_length:
@@ -165,7 +167,7 @@ def _farm_warnings(farm: Farm, basis: DesignBasis, climates: dict[str, SiteClima
             "keeps its end values beyond."
         )
     diameters = farm.layout.rotor_diameter[farm.layout.assessed]
-    if turbine and (other := _unlike(diameters, turbine.rotor_diameter)):
+    if turbine and (other := unlike(diameters, turbine.rotor_diameter)):
         warnings.append(
             f"The wakes are those of rotors of {other} m, but the model's is "
             f"{turbine.rotor_diameter:g} m: it stands in for another turbine. For a farm of the "

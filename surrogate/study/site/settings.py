@@ -1,26 +1,29 @@
 """The keys of a site study."""
 
+import datetime
 from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PositiveFloat, model_validator
 
+from surrogate.assessment.checks import CheckLimits
 from surrogate.climate.iec import DesignClass, design_class
 from surrogate.climate.turbulence import Treatment
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.study.settings import Strict, StudySettings
-from surrogate.study.site.checks import CheckSettings
+from surrogate.study.site.check_settings import CheckSettings
 from surrogate.study.site.climates import SiteSettings
-from surrogate.study.site.extremes import ExtremesSettings
 from surrogate.study.site.model import ModelSettings
 from surrogate.study.site.positions import FarmSettings
 from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
+from surrogate.uncertainty.measured import PARTS, Parts
 from surrogate.uncertainty.sampling import MOST_SOBOL_SAMPLES
 from surrogate.verdict.basis import DesignBasis
 
 _DEFAULT = ClimateUncertainty()
+_COVS = vars(_DEFAULT).keys() - {"sampling", "parts"}
 
 
 class DesignSettings(Strict):
@@ -36,6 +39,8 @@ class DesignSettings(Strict):
     shear: Annotated[float, Field(ge=-1, le=2)] | None = None
     air_density: Annotated[float, Field(ge=0.5, le=2)] | None = None
     inflow_angle: Annotated[float, Field(ge=-45, le=45)] | None = None
+    margins: dict[str, float] = Field(default_factory=dict)
+    extreme_margins: dict[str, float] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _is_a_class(self) -> "DesignSettings":
@@ -44,7 +49,8 @@ class DesignSettings(Strict):
 
     def design_class(self) -> DesignClass:
         """Return the class that these keys describe."""
-        return design_class(**self.model_dump(exclude={"life"}, exclude_none=True))
+        others = {"life", "margins", "extreme_margins"}
+        return design_class(**self.model_dump(exclude=others, exclude_none=True))
 
 
 class CurveSettings(Strict):
@@ -61,7 +67,7 @@ class FatigueSettings(Strict):
     """How DLC 1.2 is summed. See `DesignBasis`."""
 
     turbulence: Treatment = "quantile"
-    by_direction: bool = False
+    by_direction: bool = True
     cut_in: float | None = None
     cut_out: float | None = None
     bin_width: PositiveFloat = 1.0
@@ -69,8 +75,23 @@ class FatigueSettings(Strict):
     sn_curves: dict[str, CurveSettings] = Field(default_factory=dict)
 
 
+class ExtremesSettings(Strict):
+    """Which channels get a DLC 1.1 load. By default, all of the model's."""
+
+    channels: list[str] | None = None
+
+
+class PartSettings(Strict):
+    """The errors of one part of a measured climate: COVs, and for shear a standard deviation."""
+
+    wind_speed: float | None = None
+    turbulence: float | None = None
+    shear: float | None = None
+    air_density: float | None = None
+
+
 class UncertaintySettings(Strict):
-    """The keys of `ClimateUncertainty`, and the sampling that checks the first-order result."""
+    """The keys of `ClimateUncertainty` and `Parts`, and the sampling that checks the result."""
 
     weibull_scale: float = _DEFAULT.weibull_scale
     weibull_shape: float = _DEFAULT.weibull_shape
@@ -82,6 +103,12 @@ class UncertaintySettings(Strict):
     shear_std: float | None = None
     inflow_angle_std: float | None = None
     model: float | None = None
+    sampling: PartSettings | None = None
+    year_to_year: PartSettings | None = None
+    sensor: PartSettings | None = None
+    height: PartSettings | None = None
+    distance: PartSettings | None = None
+    wake_model: float | None = None
     samples: Annotated[int, Field(ge=64, le=MOST_SOBOL_SAMPLES)] = 1024
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
     #: Also work out the twelve cases of the Aalborg thesis, for this load.
@@ -90,6 +117,7 @@ class UncertaintySettings(Strict):
     @model_validator(mode="after")
     def _is_possible(self) -> "UncertaintySettings":
         self.climate()
+        self.parts()
         if self.samples & (self.samples - 1):
             raise ValueError(
                 f"samples is {self.samples}, but must be a power of two, such as 1024."
@@ -98,12 +126,20 @@ class UncertaintySettings(Strict):
 
     def climate(self) -> ClimateUncertainty:
         """Return the uncertainty that these keys describe."""
-        return ClimateUncertainty(**self.model_dump(exclude={"samples", "seed", "thesis_cases"}))
+        return ClimateUncertainty(**self.model_dump(include=_COVS))
+
+    def parts(self) -> Parts:
+        """Return what these keys say of a measured climate."""
+        given = self.model_dump(include=set(PARTS), exclude_none=True)
+        return Parts(given, self.wake_model, frozenset(self.model_fields_set & _COVS - {"model"}))
 
 
 class Settings(StudySettings):
     """A study of kind "site"."""
 
+    author: str = ""
+    #: Of the report. By default, the day of the run.
+    date: datetime.date | None = None
     model: ModelSettings
     design: DesignSettings
     site: SiteSettings
@@ -126,9 +162,10 @@ class Settings(StudySettings):
 
     def basis(self, model: LoadModel) -> DesignBasis:
         """Return what the site is held against."""
+        fatigue, given = self.fatigue, self.fatigue.model_fields_set
         curves = {
             load: SNCurve(**(curve.model_dump() | {"m": curve.m or model.load(load).m}))
-            for load, curve in self.fatigue.sn_curves.items()
+            for load, curve in fatigue.sn_curves.items()
         }
         return DesignBasis(
             model,
@@ -137,5 +174,11 @@ class Settings(StudySettings):
             uncertainty=self.uncertainty.climate(),
             constants=self.model.constants,
             sn_curves=curves,
-            **self.fatigue.model_dump(exclude={"sn_curves"}),
+            del_frequency=fatigue.del_frequency if "del_frequency" in given else None,
+            margins=self.design.margins,
+            extreme_margins=self.design.extreme_margins,
+            dlc11_channels=self.extremes.channels,
+            limits=CheckLimits(**dict(self.checks)),
+            parts=self.uncertainty.parts(),
+            **fatigue.model_dump(exclude={"sn_curves", "del_frequency"}),
         )

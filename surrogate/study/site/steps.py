@@ -1,58 +1,38 @@
-"""The steps of a site study, in the order of its report."""
+"""A site study: read, assess, report."""
 
 from pathlib import Path
 
-from surrogate.study.result import Part, joined
-from surrogate.study.site import (
-    answer,
-    checks,
-    drivers,
-    extremes,
-    farm,
-    method,
-    reliability,
-    stability,
-    two_slope,
-    uncertainty,
-    validation,
-)
-from surrogate.study.site.case import SiteCase
+from surrogate.report.part import Part
+from surrogate.report.site import reliability, uncertainty
+from surrogate.report.site.whole import site_report
+from surrogate.study.site.designs import chosen_designs
 from surrogate.study.site.model import open_model
 from surrogate.study.site.positions import read_positions
+from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.study.site.settings import Settings
+from surrogate.verdict.detail.case import SiteCase
+from surrogate.verdict.reliability_tables import reliability_of
 from surrogate.verdict.suitability import assess_positions
 
 
 def open_case(settings: Settings, folder: Path) -> tuple[SiteCase, Part]:
     """Return the assessed site, and what reading it has to report."""
-    model, table = open_model(settings.model, folder)
-    basis = settings.basis(model)
+    basis = settings.basis(open_model(settings.model, folder))
     positions, reading = read_positions(settings.site, settings.farm, basis, folder)
-    reading = joined([Part(warnings=model.notes), reading])
-    return SiteCase(assess_positions(basis, positions), table), reading
+    return SiteCase(assess_positions(basis, positions)), reading
+
+
+def reliability_part(case: SiteCase, settings: ReliabilitySettings) -> Part:
+    """Return the reliability that the `[reliability]` table asks for."""
+    years, designs = settings.horizon(case.basis.life), chosen_designs(case, settings)
+    return reliability.part(reliability_of(designs, years, settings.samples, settings.seed))
 
 
 def run(settings: Settings, folder: Path) -> Part:
     """Run a site study."""
     case, reading = open_case(settings, folder)
-    dlc11 = extremes.part(case, settings.extremes)
-    checked = checks.part(case, settings.checks)
-    on_curves = two_slope.part(case)
-    caveats = [*on_curves.warnings, *reading.warnings]
-    judged = SiteCase(case.assessment.with_doubts([*checked.doubts, *dlc11.doubts]), case.table)
-    return joined(
-        [
-            answer.part(judged, caveats),
-            farm.part(judged),
-            checked,
-            drivers.part(case),
-            stability.part(case),
-            uncertainty.part(case, settings.uncertainty),
-            reliability.part(case, settings.reliability),
-            dlc11,
-            on_curves,
-            validation.part(case),
-            reading,
-            method.part(case),
-        ]
-    )
+    sampling = settings.uncertainty
+    analyses = [uncertainty.part(case, sampling.samples, sampling.seed, sampling.thesis_cases)]
+    if settings.reliability is not None:
+        analyses.append(reliability_part(case, settings.reliability))
+    return site_report(case, analyses, reading, settings.author, settings.date)

@@ -11,7 +11,7 @@ from surrogate.climate.stability import CLASSES
 from surrogate.io.tables import Table, read_table
 from surrogate.loads.contrasts import effect_of, paired_ratios_to, ratios_to, seeds_to_detect
 from surrogate.report import stability as report
-from surrogate.study.result import Part
+from surrogate.report.part import Part
 from surrogate.study.stability.ratios import (
     PAPER_LOADS,
     WIND_SPEED,

@@ -13,7 +13,7 @@ from surrogate.io.model_file import bundled_models, load_model
 from surrogate.io.toml_file import read_toml
 from surrogate.report import stability_classes
 from surrogate.report.blocks import Notice, Section
-from surrogate.study.result import Part, joined
+from surrogate.report.part import Part, joined
 from surrogate.study.runner import study_settings
 from surrogate.study.settings import Strict, StudySettings
 from surrogate.study.site import stability as site_stability

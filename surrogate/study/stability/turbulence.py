@@ -8,7 +8,7 @@ import pandas as pd
 from surrogate.io.tables import read_table
 from surrogate.loads.contrasts import ratios_to
 from surrogate.report import stability as report
-from surrogate.study.result import Part
+from surrogate.report.part import Part
 from surrogate.study.stability.ratios import PAPER_LOADS, by_class, predicted, published, read_runs
 from surrogate.surfaces.model import LoadModel
 

@@ -30,7 +30,6 @@ from surrogate.uncertainty.reliability.limit_state import (
 )
 from surrogate.uncertainty.reliability.solver import NoIndexError
 from surrogate.uncertainty.reliability.variables import (
-    GUMBEL_SCALE,
     Quantiles,
     Variable,
     product,
@@ -61,26 +60,12 @@ class AnnualMaximum:
     outside: bool = False
 
 
-def annual_maximum_11(distribution: LongTermExtreme) -> AnnualMaximum:
+def annual_maximum(distribution: LongTermExtreme) -> AnnualMaximum:
     """Return the largest of a year's independent 10-minute extremes."""
     sign = SIGNS[distribution.side]
     exceedance = -np.expm1(special.log_ndtr(_SCORES) / PERIODS_PER_YEAR)
     loads = sign * distribution.load_at(np.append(exceedance, FIFTY_YEAR_EXCEEDANCE))
     return AnnualMaximum(smooth_curve(_SCORES, loads[:-1]), float(loads[-1]))
-
-
-def annual_maximum_13(load: float, seed_scatter: float) -> AnnualMaximum:
-    """Return the Gumbel variable whose 50-year value is the magnitude of the DLC 1.3 load.
-
-    Its standard deviation is that of the 10-minute extremes in the governing condition, since a
-    Gumbel variable keeps its spread when the period grows.
-    """
-    if math.isnan(seed_scatter):
-        raise NoIndexError("The runs leave the scatter of this extreme undefined.")
-    mean = abs(load) - GUMBEL_SCALE * seed_scatter * (math.log(50) - np.euler_gamma)
-    variable = Variable("gumbel", mean, seed_scatter)
-    # Not the variable itself, which would count as one that measurements can narrow.
-    return AnnualMaximum(variable.__call__, abs(load))
 
 
 def extreme_state(

@@ -7,8 +7,7 @@ import pytest
 from surrogate.climate.site import uniform_climate
 from surrogate.errors import InputError
 from surrogate.report.page import render_page
-from surrogate.study.site import extremes, two_slope
-from surrogate.study.site.extremes import ExtremesSettings
+from surrogate.report.site import extremes, two_slope
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.steps import open_case
 from surrogate.verdict.position import Position
@@ -42,7 +41,7 @@ def harsh(tmp_path_factory):
 
 def test_a_site_that_equals_its_class_has_no_uncertainty_in_the_ratio(tmp_path):
     case = case_of(tmp_path, 0.14)
-    row = extremes.part(case, ExtremesSettings()).tables["dlc11"].query("governs").iloc[0]
+    row = extremes.part(case).tables["dlc11"].query("governs").iloc[0]
     assert (row.load, row.side) == ("TwrBsMyt", "max")
     assert [row.ratio, row.ratio_p05, row.ratio_p95] == pytest.approx([1, 1, 1], abs=1e-4)
     assert row.ed3_p05 < row.ed3 < row.ed3_p95
@@ -52,10 +51,11 @@ def test_a_site_that_equals_its_class_has_no_uncertainty_in_the_ratio(tmp_path):
 
 
 def test_more_turbulence_raises_both(harsh):
-    part = extremes.part(harsh, ExtremesSettings())
-    assert part.tables["dlc11"].query("governs").ratio_p05.item() > 1
-    assert "DLC 1.1 load is up to" in part.doubts[0][1]
-    assert "exceeds the class" in part.warnings[0]
+    part = extremes.part(harsh)
+    assert part.tables["dlc11"].query("governs").ratio_p05.min() > 1
+    assert any(
+        "DLC 1.1 load ratio exceeds 1" in doubt for doubt in harsh.assessment.limiting.doubts
+    )
     damage = two_slope.part(harsh)
     row = damage.tables["two_slope"].iloc[0]
     index = harsh.assessment.limiting.fatigue["TwrBsMyt"].index.value
@@ -68,8 +68,8 @@ def test_dlc_11_is_followed_to_the_other_positions(tmp_path):
     """Rare, close wakes raise the 50-year load of both turbines, and leave fatigue in the class."""
     (tmp_path / "layout.csv").write_text("name,x,y\nA,0,0\nB,0,380\nalone,9000,0\n")
     case = case_of(tmp_path, 0.12, farm={"layout": "layout.csv"})
-    doubts = extremes.part(case, ExtremesSettings()).doubts
-    assert [position for position, _ in doubts] == ["A", "B"]
+    above = case.assessment.dlc11_table().query("governs and ratio > 1")
+    assert set(above["position"]) == {"A", "B"}
 
 
 def test_a_curve_is_applied_where_its_own_load_is_highest(harsh):
@@ -83,18 +83,23 @@ def test_a_curve_is_applied_where_its_own_load_is_highest(harsh):
     assert dels.idxmax() != case.position.name
 
 
-def test_the_dels_frequency_reaches_the_spectrum(harsh, tmp_path):
-    faster = case_of(tmp_path, 0.16, del_frequency=1.2)
+def test_the_dels_frequency_reaches_the_spectrum(harsh):
+    basis = replace(harsh.basis, model=replace(harsh.model, del_frequency=None), del_frequency=1.2)
+    faster = replace(harsh, assessment=assess_positions(basis, [harsh.position]))
     one, more = (two_slope.part(case).tables["two_slope"].damage[0] for case in (harsh, faster))
     assert 1.2 ** (3 / 4) < more / one < 1.2 ** (5 / 4)
 
 
 def test_what_cannot_be_assessed_is_named(harsh, tmp_path):
-    bare = replace(harsh, table=None)
-    assert "not assessed" in extremes.part(bare, ExtremesSettings()).sections[0].blocks[0].text
+    def assessed(**changes):
+        return assess_positions(replace(harsh.basis, **changes), [harsh.position])
+
+    bare = replace(harsh.model, read_table=None, extremes={})
+    assert {"DLC 1.1", "DLC 1.3"} <= set(assessed(model=bare, sn_curves={}).not_assessed)
+    assert "DLC 1.1 of Tower top tilt (YawBrMyp)" in assessed(dlc11_channels=["TwrBsMyt"]).headline
     with pytest.raises(InputError, match="needs the range histograms"):
-        two_slope.part(bare)
-    with pytest.raises(InputError, match="extremes.channels.*'YawBrMyp'"):
-        extremes.part(harsh, ExtremesSettings(channels=["YawBrMyp"]))
+        assessed(model=bare)
+    with pytest.raises(InputError, match="extremes.channels.*Did you mean 'YawBrMyp'"):
+        assessed(dlc11_channels=["YawBrMy"])
     with pytest.raises(InputError, match="sn_curves.YawBrMyp.*no range histograms"):
-        two_slope.part(case_of(tmp_path, 0.14, {"YawBrMyp": CURVE}))
+        case_of(tmp_path, 0.14, {"YawBrMyp": CURVE})

@@ -7,9 +7,10 @@ import pytest
 
 from surrogate.climate.iec import design_class
 from surrogate.errors import InputError
+from surrogate.report.site import farm
+from surrogate.report.site.advice import class_advice
+from surrogate.report.site.checks import check_summary
 from surrogate.study.settings import checked
-from surrogate.study.site import answer, checks, farm
-from surrogate.study.site.case import SiteCase
 from surrogate.study.site.positions import read_positions
 from surrogate.study.site.settings import Settings
 from surrogate.verdict.suitability import assess_positions
@@ -48,11 +49,11 @@ def read(nrel5mw, tmp_path):
 
 @pytest.fixture
 def case(read):
-    return lambda *site, **tables: SiteCase(assess_positions(*read(*site, **tables)[:2]))
+    return lambda *site, **tables: assess_positions(*read(*site, **tables)[:2])
 
 
 def indices(case):
-    return case.assessment.fatigue_table().set_index(["position", "load"])["load_index"]
+    return case.fatigue_table().set_index(["position", "load"])["load_index"]
 
 
 def test_a_pair_at_five_diameters_through_files(read, tmp_path):
@@ -75,30 +76,28 @@ def test_a_pair_at_five_diameters_through_files(read, tmp_path):
     ],
 )
 def test_the_lowest_class(case, site, fatigue, overall):
-    assert farm.part(case(site)).results["lowest_class"] == {"fatigue": fatigue, "overall": overall}
+    assert case(site).lowest_class == {"fatigue": fatigue, "overall": overall}
 
 
 def test_no_higher_class_is_held_out_where_none_does(case):
-    rough = farm.part(case(class_site("IA+", 1.1, v50=None))).summary[0]
-    assert "no standard class would do" in rough
-    assert "may ask for a higher" not in rough
-    assert "may ask for a higher" in farm.part(case(class_site("IIB", v50=None))).summary[0]
+    assert class_advice(case(class_site("IA+", 1.1))) == "No standard class would do."
 
 
 def test_the_headline_counts_positions_and_equal_ones_are_not_ranked(case):
     layout = "name,x,y,terrain_factor\nA,0,0,0.8\nB,9000,0,1.1\n"
     found = case(class_site("IIB"), layout)
-    headline = answer.part(found).results["headline"]
+    headline = found.headline
     assert "at 1 of 2 positions (1 suitable). At B, the load index exceeds 1" in headline
-    shown = checks.part(found, checks.CheckSettings()).sections[0].blocks[1].frame
+    shown = check_summary(found.check_table()).frame
     worst = shown.set_index("Check")["Worst at"]
-    assert (worst["50-year wind"], worst["Effective turbulence"]) == ("all alike", "B")
+    assert (worst["50-year wind"], worst["Effective turbulence"]) == ("every position", "B")
 
 
 def test_another_hub_height_and_replaced_values_are_named(read):
     source = str(Path(__file__).parents[3] / "studies" / "site_a" / "climate.json")
-    _, (position,), found = read({"file": source, "hub_height": 140, "shear": 0.0, "v50": 40})
-    assert "at 140 m, but the model's hub is at 90 m" in found.warnings[0]
+    basis, (position,), _ = read({"file": source, "hub_height": 140, "shear": 0.0, "v50": 40})
+    warnings = assess_positions(basis, [position]).warnings
+    assert any("at 140 m, but the model's hub is at 90 m" in warning for warning in warnings)
     assert (
         "The study's own values replace the source's shear, 50-year wind." in position.climate.notes
     )
@@ -110,7 +109,7 @@ def test_wakes_raise_loads_and_fail_the_check_that_free_wind_passes(case):
     assert indices(free).to_numpy() == pytest.approx(1)
     assert indices(waked)["A", "RootMyb1"] > 1.01
     for assessed, status in ((free, "passed"), (waked, "failed")):
-        table = checks.part(assessed, checks.CheckSettings()).tables["checks"].set_index("check")
+        table = assessed.check_table().set_index("check")
         assert set(table.loc["effective_turbulence", "status"]) == {status}
         assert set(table.loc["shear", "status"]) == {"not assessed"}
     found = farm.part(waked)
@@ -150,10 +149,24 @@ def test_a_tab_takes_its_turbulence_from_the_study(read, tmp_path):
     (tmp_path / "site.tab").write_text("x\n55 8 60\n2 1 0\n40 60\n8 500 400\n16 500 600\n")
     with pytest.raises(InputError, match="gives no turbulence.*ti15"):
         read({"file": "site.tab"})
-    _, (position,), found = read({"file": "site.tab", "ti15": 0.12, "ti15_std": 0.02})
+    basis, (position,), _ = read({"file": "site.tab", "ti15": 0.12, "ti15_std": 0.02})
     assert position.climate.at("sigma_mean", [15]) == pytest.approx(1.8)
     assert position.climate.at("sigma_std", [15]) == pytest.approx(0.3)
+    found = assess_positions(basis, [position])
     assert "at 60 m, but the model's hub is at 90 m" in found.warnings[0]
+    assert "The wind is that at a height of 60 m, below the hub at 90 m." in found.limiting.doubts
+
+
+def test_the_masts_position_gives_each_turbine_its_distance(read):
+    site = class_site("IIB", mast_position=[300, 400])
+    assert [one.mast_distance for one in read(site, PAIR)[1]] == pytest.approx(
+        [500, 378.0], abs=0.1
+    )
+    in_degrees = "name,longitude,latitude\nA,8.0,55.0\nB,8.0,55.01\n"
+    _, (first, _), _ = read(class_site("IIB", mast_position=[8.0, 54.99]), in_degrees)
+    assert first.mast_distance == pytest.approx(1113, abs=1)
+    with pytest.raises(InputError, match="km from the nearest turbine"):
+        read(class_site("IIB", mast_position=[512_000, 6_123_000]), PAIR)
 
 
 @pytest.mark.parametrize(

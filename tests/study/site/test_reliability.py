@@ -15,13 +15,12 @@ from surrogate.io.toml_file import read_toml
 from surrogate.report.page import render_page
 from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
-from surrogate.study.site import reliability
-from surrogate.study.site.case import SiteCase
 from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.study.site.settings import Settings
-from surrogate.study.site.steps import open_case
+from surrogate.study.site.steps import open_case, reliability_part
 from surrogate.uncertainty.climate import PARAMETERS, ClimateUncertainty
 from surrogate.uncertainty.sampling import monte_carlo
+from surrogate.verdict.detail.case import SiteCase
 from surrogate.verdict.position import Position
 from surrogate.verdict.suitability import assess_positions
 
@@ -45,11 +44,11 @@ def case():
 
 def changed(case, positions=None, **basis):
     found = assess_positions(replace(case.basis, **basis), positions or [case.position])
-    return SiteCase(found, case.table)
+    return SiteCase(found)
 
 
 def run(case, text=""):
-    return reliability.part(case, checked(ReliabilitySettings, tomllib.loads(text), "study.toml"))
+    return reliability_part(case, checked(ReliabilitySettings, tomllib.loads(text), "study.toml"))
 
 
 def results(case, text=""):
@@ -58,7 +57,7 @@ def results(case, text=""):
 
 def test_site_a_has_an_index_by_year_that_simulation_confirms():
     case, settings = opened("site_a")
-    part = reliability.part(case, settings.reliability)
+    part = reliability_part(case, settings.reliability)
     found = json.loads(json_text(part.results))["reliability"]
     assert len(found["checks"]) == 3 * 8
     for check in found["checks"]:
@@ -98,8 +97,14 @@ def test_the_class_itself_gets_the_target_when_exposure_is_all_that_differs(case
 def with_half_damage(case, text):
     """Run a certain climate on a design that does a damage of 0.5 in 20 years."""
     certain = changed(case, uncertainty=CERTAIN, sn_curves={})
-    index = certain.assessment.limiting.fatigue["TwrBsMyt"].index.value
-    return run(certain, f"{FATIGUE}safety_factors.fatigue = {index / 0.5**0.25}{text}")
+    factor = whole_distribution(certain) / 0.5**0.25
+    return run(certain, f"{FATIGUE}safety_factors.fatigue = {factor}{text}")
+
+
+def whole_distribution(case):
+    """Return the DEL over the site's distribution of turbulence, over the class's at 90 %."""
+    site = changed(case, turbulence="weibull").assessment.limiting.fatigue["TwrBsMyt"].site
+    return site.value / case.basis.lifetime["TwrBsMyt"].value
 
 
 def test_partial_factors_give_the_closed_form_and_the_exposure_is_not_counted_twice(case):
@@ -109,11 +114,11 @@ def test_partial_factors_give_the_closed_form_and_the_exposure_is_not_counted_tw
         fatigue_exposure.cov = 0.5
     """
     year = with_half_damage(case, text).results["reliability"]["years"].iloc[19]
-    assert year["cumulative_index"] == pytest.approx(1.9974, abs=1e-4)
-    assert year["annual_index"] == pytest.approx(2.7168, abs=1e-4)
+    assert year["credited_cumulative_index"] == pytest.approx(1.9974, abs=1e-4)
+    assert year["credited_annual_index"] == pytest.approx(2.7168, abs=1e-4)
 
 
-def test_the_credit_for_a_well_known_climate_is_named(case):
+def test_the_credit_for_a_well_known_climate_comes_second(case):
     text = """
         wind_model.cov = 0
         stress_concentration.cov = 0
@@ -126,9 +131,9 @@ def test_the_credit_for_a_well_known_climate_is_named(case):
     spread = math.sqrt(math.log(1.09) + (0.2 * math.log(10)) ** 2 + 16 * math.log(1.0225))
     surviving = stats.norm.cdf(1.9974 - np.log(np.arange(1, 51) / 20) / spread)
     years = 1 + np.argmax(stats.norm.ppf(surviving[1:] / surviving[:-1]) < 2.8)
-    assert row["generic_life_extension"] == years - 20 < 0 < row["life_extension"]
-    assert f"well-known climate it holds for {years} years" in part.summary[1]
-    assert "met only through the credit" in render_page("", part.sections)
+    assert row["life_extension"] == years - 20 < 0 < row["credited_life_extension"]
+    assert f"{20 - years} years short of the design life" in part.summary[0]
+    assert "With credit for a well-known climate" in render_page("", part.sections)
 
 
 def test_dlc_11_is_solved_where_its_own_load_is_highest(case):
@@ -149,7 +154,7 @@ def test_the_climate_acts_through_the_load_model(case):
     rough = changed(case, uncertainty=ClimateUncertainty(turbulence=0.2), sn_curves={})
     found = results(rough, FATIGUE + "safety_factors.fatigue = 1.3")
     load = rough.lifetime_loads["TwrBsMyt"]
-    stress = monte_carlo(load, load.model_cov, 2**13) / rough.basis.lifetime["TwrBsMyt"].value / 1.3
+    stress = monte_carlo(load, load.model_cov, 2**13) / load.value * whole_distribution(rough) / 1.3
     # Given the load, the rest of the limit state is lognormal.
     mean = 0.4 * math.log(10) - math.log(1.09) / 2 + 4 * math.log(1.01)
     std = math.sqrt((0.2 * math.log(10)) ** 2 + math.log(1.09) + 32 * math.log(1.01))
@@ -166,9 +171,12 @@ def test_a_gain_is_what_a_study_with_the_halved_cov_finds(case):
     before = results(case, text)
     after = results(changed(case, uncertainty=ClimateUncertainty(turbulence=0.05)), text)
     gain = before["gains"].set_index("source").loc["turbulence"]
-    difference = after["summary"]["annual_index"][0] - before["summary"]["annual_index"][0]
-    assert 0.02 < gain["index_gain"] == pytest.approx(difference, abs=0.002)
-    assert gain["years_gained"] == after["life_extension"] - before["life_extension"]
+    index, years = (
+        after["summary"][column][0] - before["summary"][column][0]
+        for column in ("credited_annual_index", "credited_life_extension")
+    )
+    assert 0.02 < gain["index_gain"] == pytest.approx(index, abs=0.002)
+    assert gain["years_gained"] == years
 
 
 def test_every_position_gets_an_index_when_asked(case):
@@ -214,10 +222,8 @@ def test_the_most_specific_table_wins_and_defaults_stay_marked(case):
 
 
 def test_the_stored_peaks_give_the_ratio_of_the_extrapolation(case):
-    from surrogate.study.site import extremes
-
     row = results(case, 'limit_states = ["dlc11"]\nextrapolation = "peaks"')["summary"].iloc[0]
-    table = extremes.part(case, extremes.ExtremesSettings()).tables["dlc11"]
+    table = case.assessment.dlc11_table()
     assert row["method"] == "peaks"
     assert row["load_ratio"] == pytest.approx(table.loc[table["governs"], "ratio"].item())
 

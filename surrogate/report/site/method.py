@@ -1,11 +1,12 @@
 """The end of the report: how the figures were made, and what they do not cover."""
 
+from surrogate.assessment.normal_turbulence import MOST_OUTSIDE_SHARE
 from surrogate.report.blocks import Notice, Section, Text
-from surrogate.study.result import Part
-from surrogate.study.site.case import SiteCase
+from surrogate.report.part import Part
+from surrogate.verdict.detail.case import SiteCase
 from surrogate.verdict.farm_position import FarmPosition
-from surrogate.verdict.suitability import MOST_OUTSIDE_SHARE
 
+_MOST_NOTES = 30
 _STABILITY = (
     "Damage and DLC 1.1 are summed over the site's stability classes, each with its own turbulence "
     "and shear. The IEC checks take the lumped climate: at each wind speed, the mean and spread of "
@@ -31,7 +32,7 @@ def part(case: SiteCase) -> Part:
         f"Class {design.name} of IEC 61400-1 ed. {design.edition} has a reference speed of "
         f"{design.v_ref:g} m/s, a mean speed of {design.v_ave:g} m/s and a reference intensity of "
         f"{design.i_ref:g}.",
-        f"A damage-equivalent load (DEL) is a load range at {basis.del_frequency:g} Hz. The "
+        f"A damage-equivalent load (DEL) is a load range at {basis.cycle_rate:g} Hz. The "
         "lifetime DEL is (Σ p E[DEL^m])^(1/m), where p is a condition's share of the time and E "
         "the mean over turbulence seeds. The load index is the site's lifetime DEL over the "
         f"class's. Both take the same {len(edges) - 1} bins from {edges[0]:g} to {edges[-1]:g} m/s "
@@ -42,24 +43,29 @@ def part(case: SiteCase) -> Part:
         "Uncertainty is propagated to first order as in chapter 8 of the Aalborg thesis (2016). "
         "The DEL and the index are taken as lognormal, and damage and life follow from them. The "
         "uncertainty of the aeroelastic code and of the material is not in these intervals.",
-        "A position is not suitable when a load index or a DLC 1.3 ratio exceeds 1 within the "
-        "model's runs, or when the 50-year wind exceeds the class's. Otherwise it is not confirmed "
-        "when the model's own 90 % interval of an index reaches above 1; when a DLC 1.3 load, or "
-        f"over {MOST_OUTSIDE_SHARE:.0%} of a damage, comes from outside the model's runs; when "
-        "DLC 1.1 exceeds the class; or when a check fails that no load can overrule. DLC 1.1 is "
-        "assessed at the position that limits fatigue, and elsewhere only for the loads that "
-        "exceed the class there.",
+        "A position is not suitable when a load index or a DLC 1.3 ratio exceeds its limit by more "
+        "than the model's error, even with the conditions brought back to the model's runs, or "
+        "when the 50-year wind exceeds the class's. Otherwise it is not confirmed when the model's "
+        "own 90 % interval of any ratio, DLC 1.1 included, reaches above its limit; when a DLC 1.3 "
+        f"load, or over {MOST_OUTSIDE_SHARE:.0%} of a damage or an exceedance, comes from outside "
+        "the model's runs; when a check fails that no load can overrule; when a component fails "
+        "on its own S-N curve; or when the wind data fall short.",
         "DLC 1.3 takes the extreme turbulence model for the class. For the site it takes the "
         "50-year turbulence that the climate gives, or else the lognormal 50-year contour of the "
         "climate's mean and spread."
         + " The worst wake counts where it is higher."
         * isinstance(case.position, FarmPosition),
     ]
-    if notes := case.position.climate.notes:
-        paragraphs.append(f"Notes on the climate. {' '.join(notes)}")
+    results = case.assessment.positions.values()
+    climates = [case.position.climate, *(found.position.climate for found in results)]
+    notes = [*dict.fromkeys(n for one in climates for n in one.notes if n not in one.warnings)]
+    if notes:
+        more = f" There are {len(notes) - _MOST_NOTES} more in results.json."
+        told = " ".join(notes[:_MOST_NOTES]) + more * (len(notes) > _MOST_NOTES)
+        paragraphs.append(f"Notes on the climate. {told}")
     limits = Notice(
         "This is not a certification. It covers normal production only. Several values of "
         "IEC 61400-1 are commonly quoted ones that were not checked against the standard's text.",
         "info",
     )
-    return Part(sections=[Section("Method", [*map(Text, paragraphs), limits])])
+    return Part(sections=[Section("Appendix: method", [*map(Text, paragraphs), limits])])

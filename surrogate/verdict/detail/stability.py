@@ -6,16 +6,12 @@ import numpy as np
 import pandas as pd
 
 from surrogate.assessment.lifetime import lifetime_del, load_index
-from surrogate.report.site_stability import section
-from surrogate.study.result import Part
-from surrogate.study.site.case import SiteCase
+from surrogate.verdict.detail.case import SiteCase
 
 
-def part(case: SiteCase) -> Part:
-    """Return the classes at the limiting position, if the site gives any."""
+def stability_tables(case: SiteCase) -> dict[str, pd.DataFrame]:
+    """Return the loads and the classes at the limiting position, which must have some."""
     position, model = case.position, case.model
-    if not position.stability:
-        return Part()
     edges, lumped = case.basis.edges, replace(position, stability=())
     in_bin = position.conditions(edges, None, "quantile")
     time = np.array([one.at("frequency", in_bin.speeds) for one in position.stability])
@@ -41,7 +37,4 @@ def part(case: SiteCase) -> Part:
         # The classes' rows follow each other.
         counts = [len(case.conditions(load, alone).bin) for alone in position.classes]
         shares[load] = np.bincount(np.repeat(shares.index, counts), fatigue.site.damage_shares)
-    tables = {"stability": pd.DataFrame(rows), "stability_damage": shares}
-    by_quantile = case.basis.turbulence == "quantile"
-    shown = section(position.name, tables["stability"], shares, by_quantile)
-    return Part(tables, tables, [shown])
+    return {"stability": pd.DataFrame(rows), "stability_damage": shares}

@@ -14,8 +14,7 @@ class Part:
     """Results in each of their forms.
 
     `results` goes to results.json, `tables` to tables/NAME.csv and the workbook, `sections` to
-    the report, and the lines of `summary` and `warnings` to the terminal. `doubts` are pairs of a
-    position and a finding that keeps it from being called suitable.
+    the report, and the lines of `summary` and `warnings` to the terminal.
     """
 
     results: Mapping[str, Any] = field(default_factory=dict)
@@ -23,7 +22,6 @@ class Part:
     sections: Sequence[Section] = ()
     summary: Sequence[str] = ()
     warnings: Sequence[str] = ()
-    doubts: Sequence[tuple[str, str]] = ()
 
 
 def joined(parts: Iterable[Part]) -> Part:
@@ -35,7 +33,6 @@ def joined(parts: Iterable[Part]) -> Part:
         sections=[section for part in parts for section in part.sections],
         summary=[line for part in parts for line in part.summary],
         warnings=list(dict.fromkeys(line for part in parts for line in part.warnings)),
-        doubts=[doubt for part in parts for doubt in part.doubts],
     )
 
 

@@ -1,23 +1,22 @@
-"""What every part of a site study starts from."""
+"""What every closer look at an assessment starts from."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 from surrogate.climate.conditions import Conditions
-from surrogate.loads.table import LoadTable
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.verdict.basis import DesignBasis
+from surrogate.verdict.judged import PositionResult
 from surrogate.verdict.position import Position
-from surrogate.verdict.suitability import Assessment, PositionResult
+from surrogate.verdict.suitability import Assessment
 
 
 @dataclass(frozen=True, eq=False)
 class SiteCase:
-    """An assessed site, and the model's load table where it is at hand."""
+    """An assessed site, seen from its limiting position."""
 
     assessment: Assessment
-    table: LoadTable | None = None
 
     @property
     def basis(self) -> DesignBasis:
@@ -36,7 +35,13 @@ class SiteCase:
 
     def conditions(self, load: str, position: Position | None = None) -> Conditions:
         """Return a position's conditions for a load; by default the limiting position's."""
+        if position is None and self.basis.by_direction:
+            return self._by_direction
         return self.basis.conditions_at(position or self.position, self.model.load(load).m)
+
+    @cached_property
+    def _by_direction(self) -> Conditions:
+        return self.basis.conditions_at(self.position, None)
 
     def most_loaded(self, load: str) -> PositionResult:
         """Return the position where a load's lifetime DEL is highest."""
@@ -44,10 +49,14 @@ class SiteCase:
 
     def lifetime_loads_at(self, position: Position) -> dict[str, LifetimeLoad]:
         """Return each load at a position as a function of the climate parameters."""
-        uncertainty = self.basis.uncertainty_at(position)
         return {
-            load: LifetimeLoad(self.model, load, self.conditions(load, position), uncertainty)
-            for load in self.model.loads
+            load: LifetimeLoad(
+                self.model,
+                load,
+                self.conditions(load, position),
+                self.basis.uncertainty_at(position, response.m),
+            )
+            for load, response in self.model.loads.items()
         }
 
     @cached_property

@@ -1,44 +1,23 @@
 """How sure the answer is: the budget, its check by sampling, and the thesis's twelve cases."""
 
-import math
-
-import numpy as np
 import pandas as pd
 
 from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
+from surrogate.report.part import Part, joined
+from surrogate.report.site.advice import PARTS
 from surrogate.report.suitability import SOURCE_LABELS, budget_figure, sobol_figure
-from surrogate.study.result import Part, joined
-from surrogate.study.site.case import SiteCase
-from surrogate.study.site.settings import UncertaintySettings
 from surrogate.uncertainty.lifetime_load import model_cov
-from surrogate.uncertainty.sampling import load_sensitivity, monte_carlo
 from surrogate.uncertainty.thesis_cases import thesis_cases
+from surrogate.verdict.detail.case import SiteCase
+from surrogate.verdict.detail.spread import part_table, sampled_tables
 
 _NOTABLE_DISAGREEMENT = 0.2
 
 
-def part(case: SiteCase, settings: UncertaintySettings) -> Part:
-    """Return the uncertainty of the lifetime DELs at the limiting position."""
-    result, rows, indices = case.assessment.limiting, [], []
-    for load, fatigue in result.fatigue.items():
-        function, budget = case.lifetime_loads[load], fatigue.del_budget
-        names = {"load": load, "component": function.response.label}
-        sampled = monte_carlo(function, budget.terms["model"], settings.samples, settings.seed)
-        low, high = np.quantile(sampled, [0.05, 0.95])
-        rows.append(
-            {
-                **names,
-                **budget.terms,
-                "cov": budget.cov,
-                "cov_monte_carlo": sampled.std(ddof=1) / sampled.mean(),
-                "del_p05_monte_carlo": low,
-                "del_p95_monte_carlo": high,
-            }
-        )
-        sobol = load_sensitivity(function, budget.terms["model"], settings.samples, settings.seed)
-        indices.append(sobol.assign(**names)[[*names, *sobol.columns]])
-    budgets, sensitivity = pd.DataFrame(rows), pd.concat(indices, ignore_index=True)
-    sentence = _sentence(case)
+def part(case: SiteCase, samples: int = 1024, seed: int = 0, thesis: str | None = None) -> Part:
+    """Return the uncertainty at the limiting position, and the thesis's cases for one load."""
+    result, parts = case.assessment.limiting, part_table(case)
+    budgets, sensitivity = sampled_tables(case, samples, seed)
     headings = {
         "component": "Component",
         **SOURCE_LABELS,
@@ -46,10 +25,11 @@ def part(case: SiteCase, settings: UncertaintySettings) -> Part:
         "cov_monte_carlo": "All, Monte Carlo",
     }
     blocks: list[Block] = [
+        *_part_blocks(case, parts[parts["load"] == result.limiting.load]),
         Text(
-            f"{sentence} The budget below is that of the DELs themselves."
-            + " Its model term differs from the index's, in which the error that site and class "
-            "share cancels." * (settings.model is None)
+            "The same uncertainty follows by climate parameter, for the DELs themselves."
+            + " Their model term is larger than the index's, in which the error that site and "
+            "class share cancels." * (case.basis.uncertainty.model is None)
         ),
         Figure(budget_figure(budgets), "Each source's share of the DEL's variance.", half=True),
         Figure(
@@ -61,8 +41,9 @@ def part(case: SiteCase, settings: UncertaintySettings) -> Part:
         Table(
             budgets[list(headings)].rename(columns=headings),
             f"The COV of the lifetime DEL at {case.position.name}; squares add. Monte Carlo takes "
-            f"{settings.samples:,} samples.",
+            f"{samples:,} samples.",
             dict.fromkeys(headings.values(), ".1%"),
+            title="The budget by climate parameter",
         ),
     ]
     apart = budgets[(budgets["cov_monte_carlo"] / budgets["cov"] - 1).abs() > _NOTABLE_DISAGREEMENT]
@@ -71,34 +52,34 @@ def part(case: SiteCase, settings: UncertaintySettings) -> Part:
         f"differs from Monte Carlo ({row.cov_monte_carlo:.1%})."
         for row in apart.itertuples()
     ]
-    own = Part(
-        results={"uncertainty": budgets, "sobol": sensitivity},
-        tables={"uncertainty": budgets, "sobol": sensitivity},
-        sections=[Section("How sure", [*blocks, *map(Notice, warnings)])],
-        summary=[sentence],
-        warnings=warnings,
+    tables = {"uncertainty": budgets, "sobol": sensitivity, "uncertainty_parts": parts}
+    section = Section("Appendix: how sure", [*blocks, *map(Notice, warnings)])
+    own = Part(tables, tables, [section], warnings=warnings)
+    return own if thesis is None else joined([own, _thesis(case, thesis, samples, seed)])
+
+
+def _part_blocks(case: SiteCase, parts: pd.DataFrame) -> list[Block]:
+    cov = case.assessment.limiting.limiting.index_budget.cov
+    if not cov > 0:
+        return [Text("The uncertainty of the limiting index is zero or undefined.")]
+    shown = {
+        "Part": [PARTS[part].label for part in parts["part"]],
+        "Key": parts["part"],
+        "Origin": parts["origin"],
+        "COV": parts["cov"],
+        "Share of variance": parts["share"],
+        "To reduce it": [PARTS[part].remedy for part in parts["part"]],
+    }
+    caption = (
+        f"Together a coefficient of variation (COV) of {cov:.1%}, since squares add. "
+        "Set any part under [uncertainty]."
     )
-    return (
-        own
-        if settings.thesis_cases is None
-        else joined([own, _thesis(case, settings.thesis_cases, settings)])
-    )
+    title = f"The parts of the uncertainty: {parts['component'].iloc[0]} at {case.position.name}"
+    formats = {"COV": ".1%", "Share of variance": ".0%"}
+    return [Table(pd.DataFrame(shown), caption, formats, {"assumed": "warning"}, title)]
 
 
-def _sentence(case: SiteCase) -> str:
-    budget = case.assessment.limiting.limiting.index_budget
-    if math.isnan(budget.cov):
-        return "The uncertainty of the limiting index is undefined."
-    if budget.cov == 0:
-        return "The study sets every uncertainty to zero."
-    source = max(budget.shares, key=budget.shares.__getitem__)
-    return (
-        f"The limiting index has a coefficient of variation (COV) of {budget.cov:.1%}. "
-        f"{SOURCE_LABELS[source]} gives {budget.shares[source]:.0%} of its variance."
-    )
-
-
-def _thesis(case: SiteCase, load: str, settings: UncertaintySettings) -> Part:
+def _thesis(case: SiteCase, load: str, samples: int, seed: int) -> Part:
     basis = case.basis
     cases = thesis_cases(
         case.model,
@@ -106,8 +87,8 @@ def _thesis(case: SiteCase, load: str, settings: UncertaintySettings) -> Part:
         basis.edges,
         lambda response: model_cov(response, basis.uncertainty),
         basis.constants,
-        settings.samples,
-        settings.seed,
+        samples,
+        seed,
     )
     headings = {
         "case": "Case",
@@ -136,10 +117,11 @@ def _thesis(case: SiteCase, load: str, settings: UncertaintySettings) -> Part:
             shown,
             "COVs of the climate, and that of the load with the model's uncertainty.",
             dict.fromkeys(shown.columns[1:], ".1%") | {"Their correlation": ".2f"},
+            title="The twelve cases",
         ),
     ]
     return Part(
         {"thesis_cases": cases},
         {"thesis_cases": cases},
-        [Section("The Aalborg thesis's twelve cases", blocks)],
+        [Section("Appendix: the Aalborg thesis's twelve cases", blocks)],
     )

@@ -1,40 +1,21 @@
 """Why the site differs from the class: by climate parameter and by wind speed."""
 
-import numpy as np
 import pandas as pd
 
 from surrogate.report.blocks import Block, Figure, Section, Table, Text
+from surrogate.report.part import Part
 from surrogate.report.suitability import SOURCE_LABELS, damage_figure, waterfall_figure
-from surrogate.study.result import Part
-from surrogate.study.site.case import SiteCase
 from surrogate.uncertainty.climate import GROUPS
-from surrogate.verdict.contributions import contributions
+from surrogate.verdict.detail.case import SiteCase
+from surrogate.verdict.detail.contributions import contribution_table, damage_by_speed
 
 _PARAMETER_FORMATS = (".2f", ".2f", ".3f", "z.3f", ".3f", "z.1f")
 
 
 def part(case: SiteCase) -> Part:
     """Return what drives the loads at the limiting position."""
-    result, design = case.assessment.limiting, case.basis.conditions
-    limiting, rows, speed_tables = result.limiting, [], []
-    for load, fatigue in result.fatigue.items():
-        site, component = case.lifetime_loads[load].conditions, case.model.loads[load].label
-        shares = contributions(case.model, load, site, design)
-        rows.append(
-            {"load": load, "component": component, **shares, "load_index": fatigue.index.value}
-        )
-        by_speed = {
-            "load": load,
-            "component": component,
-            "wind_speed": site.speeds,
-            "probability": site.bin_probability,
-            "class_probability": design.bin_probability,
-            "damage": fatigue.damage
-            * np.bincount(site.bin, fatigue.site.damage_shares, len(site.speeds)),
-            "class_damage": np.bincount(design.bin, fatigue.design.damage_shares),
-        }
-        speed_tables.append(pd.DataFrame(by_speed))
-    table, damage = pd.DataFrame(rows), pd.concat(speed_tables, ignore_index=True)
+    limiting, design = case.assessment.limiting.limiting, case.basis.conditions
+    table, damage = contribution_table(case), damage_by_speed(case)
     own = table.set_index("load").loc[limiting.load]
     steps = {source: float(own[source]) for source in GROUPS}
     largest = max(steps, key=lambda source: abs(steps[source]))
@@ -60,9 +41,10 @@ def part(case: SiteCase) -> Part:
         Table(
             parameters[list(headings)].rename(columns=headings),
             "Shear, density and inflow are means in production. TI is the turbulence intensity "
-            "applied to the limiting load, with any wakes"
+            "applied to the limiting load, as a mean with any wakes"
             + (", averaged over the stability classes." if case.position.stability else "."),
             dict(zip(list(headings.values())[1:], _PARAMETER_FORMATS, strict=True)),
+            title="The climate in six numbers",
         ),
         Figure(
             waterfall_figure(steps, case.basis.design.name, case.position.name),
@@ -72,12 +54,12 @@ def part(case: SiteCase) -> Part:
             table.drop(columns="load").rename(columns=names),
             "What each parameter adds to an index of 1, averaged over every order of change.",
             dict.fromkeys(SOURCE_LABELS.values(), "+z.3f") | {"Load index": ".3f"},
+            title="Each parameter's share",
         ),
         Figure(damage_figure(damage), "Damage in each speed bin; the class's bins sum to 100 %."),
     ]
     return Part(
         results={"contributions": table, "climate_parameters": parameters},
         tables={"contributions": table, "damage_by_wind_speed": damage},
-        sections=[Section("Why", blocks)],
-        summary=[sentence],
+        sections=[Section("Appendix: why", blocks, starts_page=True)],
     )

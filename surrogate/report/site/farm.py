@@ -1,0 +1,92 @@
+"""A verdict for every position: the farm's map and table."""
+
+import numpy as np
+import pandas as pd
+
+from surrogate.climate.wakes import Farm
+from surrogate.report.blocks import Block, Figure, Section, Table, Text
+from surrogate.report.farm import farm_map
+from surrogate.report.page import interval_text, years_text
+from surrogate.report.part import Part
+from surrogate.report.site.answer import LEVELS, chance_text
+from surrogate.verdict.detail.positions import position_table
+from surrogate.verdict.farm_position import FarmPosition
+from surrogate.verdict.judged import VERDICTS
+from surrogate.verdict.suitability import Assessment
+
+_MOST_POSITIONS = 20
+
+
+def part(assessment: Assessment) -> Part:
+    """Return the farm's positions, if there is a farm."""
+    if not isinstance(position := assessment.limiting.position, FarmPosition):
+        return Part()
+    results, loads = assessment.positions.values(), assessment.basis.model.loads
+    farm, table = position.farm, position_table(assessment)
+    values = np.array([[found.fatigue[load].index.value for found in results] for load in loads])
+    labels = {load: response.label for load, response in loads.items()}
+    indices = {"Highest of all loads": values.max(axis=0)}
+    indices |= zip(labels.values(), values, strict=True)
+    blocks: list[Block] = [
+        Figure(
+            farm_map(farm.layout, indices),
+            "The load index of each position; a diamond is above 1. The table gives the component "
+            "with the shortest life. Since exponents differ, another can have a higher index.",
+        ),
+        _position_table(table, labels),
+        Text(_method(farm, table)),
+    ]
+    notes = dict.fromkeys(note for found in results for note in found.position.climate.notes)
+    return Part(
+        results={"positions": table, "climate_notes": list(notes)},
+        tables={"positions": table},
+        sections=[Section("The farm", blocks, starts_page=True)],
+    )
+
+
+def _position_table(table: pd.DataFrame, labels: dict[str, str]) -> Table:
+    ranked = table.assign(rank=-table["verdict"].map(VERDICTS.index)).sort_values(["rank", "life"])
+    places, form = {"East [m]": "x", "North [m]": "y"}, ",.0f"
+    if "latitude" in table:
+        places, form = {"Longitude [deg]": "longitude", "Latitude [deg]": "latitude"}, ".5f"
+    limits = zip(ranked["life_p05"], ranked["life_p95"], strict=True)
+    shown = {
+        "Position": ranked["position"],
+        **{heading: ranked[column] for heading, column in places.items()},
+        "Verdict": ranked["verdict"],
+        "Limiting in fatigue": ranked["limiting_load"].map(labels),
+        "Load index": ranked["load_index"],
+        "Life [years]": ranked["life"].map(years_text),
+        "90 % interval [years]": [interval_text(low, high, years_text) for low, high in limits],
+        "Chance of a short life": ranked["probability_above_1"].map(chance_text),
+    }
+    return Table(
+        pd.DataFrame(shown).head(_MOST_POSITIONS),
+        "The worst positions first. Life is that of the turbine's first component to fail, and it "
+        "is short when it is below the design life."
+        + f" tables/positions.csv has all {len(table)}."
+        * (len(table) > _MOST_POSITIONS),
+        {"Load index": ".3f"} | dict.fromkeys(places, form),
+        LEVELS,
+        "Every position",
+    )
+
+
+def _method(farm: Farm, table: pd.DataFrame) -> str:
+    lines = ["Wakes are switched off."]
+    if farm.wake_length:
+        lines = [
+            f"Wakes follow Frandsen: each spans {farm.wake_width:g}° and reaches "
+            f"{farm.wake_length:g} diameters, with thrust from {farm.thrust.source}. They add "
+            "turbulence and leave the wind speed as it is.",
+            f"The large-farm correction applies at {table['large_farm'].sum()} of {len(table)} "
+            "positions.",
+        ]
+    if np.isfinite(closest := table["nearest_diameters"].min()):
+        lines.append(f"The closest turbines stand {closest:.1f} diameters apart.")
+    if farm.curtailments:
+        lines.append(
+            f"Curtailment stops a turbine for up to {table['curtailed_share'].max():.1%} of its "
+            "production time. Idling and the added starts and stops are not counted."
+        )
+    return " ".join(lines)

@@ -1,0 +1,52 @@
+"""The parts of a site's report, in their order."""
+
+import datetime
+from collections.abc import Sequence
+
+from surrogate.report.part import Part, joined
+from surrogate.report.site import (
+    answer,
+    classes,
+    drivers,
+    extremes,
+    farm,
+    loads,
+    method,
+    stability,
+    two_slope,
+    validation,
+    wind,
+)
+from surrogate.verdict.detail.case import SiteCase
+
+
+def site_report(
+    case: SiteCase,
+    analyses: Sequence[Part],
+    inputs: Part,
+    author: str = "",
+    date: datetime.date | None = None,
+) -> Part:
+    """Return the report. `analyses` go to its appendix, and `inputs` is what reading told."""
+    assessment, on_curves, basis = case.assessment, two_slope.part(case), case.basis
+    byline = (
+        f"Date: {date or datetime.date.today()}. Author: {author or 'not stated'}. Load model: "
+        f"{basis.model.name}. Design life: {basis.life:g} years. This is not a certification."
+    )
+    return joined(
+        [
+            answer.part(assessment, byline, [*inputs.warnings, *on_curves.warnings]),
+            farm.part(assessment),
+            loads.part(assessment),
+            wind.part(case),
+            drivers.part(case),
+            classes.part(assessment),
+            stability.part(case),
+            *analyses,
+            extremes.part(case),
+            on_curves,
+            validation.part(case),
+            inputs,
+            method.part(case),
+        ]
+    )

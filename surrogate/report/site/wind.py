@@ -1,0 +1,138 @@
+"""The page of wind data: where the climate comes from, and how it lies against the class."""
+
+import numpy as np
+import pandas as pd
+
+from surrogate.assessment.checks import (
+    distribution_speeds,
+    production_density,
+    turbulence_speeds,
+)
+from surrogate.climate.conditions import bin_centres, binned_wind
+from surrogate.climate.iec import normal_turbulence
+from surrogate.report import site_wind as figures
+from surrogate.report.blocks import Block, Figure, Section, Table
+from surrogate.report.part import Part
+from surrogate.report.roses import turbulence_rose, wind_rose
+from surrogate.verdict.detail.case import SiteCase
+from surrogate.verdict.farm_position import FarmPosition
+from surrogate.verdict.position import Position
+from surrogate.verdict.result import effective_sigma
+
+_ROSE_SPEED = 10.0
+
+
+def part(case: SiteCase) -> Part:
+    """Return the limiting position's wind."""
+    return Part(sections=[Section("The wind data", [_summary(case), *_figures(case)], True)])
+
+
+def _source(case: SiteCase) -> str:
+    record = case.position.climate.measurement
+    if record is None:
+        return "The climate was given as numbers or tables, without the record behind it."
+    count = f" ({record.records:,} records)" if record.records else ""
+    period = (
+        f", from {record.start[:10]} to {record.end[:10]}" if record.start and record.end else ""
+    )
+    height = f"at a height of {record.height:g} m" if record.height else "at an unknown height"
+    distance = case.position.mast_distance
+    place = "Its position is not given." if distance is None else f"It is {distance:,.0f} m away."
+    return f"A mast measured {record.years:.2g} years{count} {height}{period}. {place}"
+
+
+def _summary(case: SiteCase) -> Table:
+    climate, design, edges = case.position.climate, case.basis.design, case.basis.edges
+    ambient = binned_wind(climate, edges).conditions(1.0).parameters
+    given = {name: getattr(climate, name) is not None for name in ("shear", "inflow_angle")}
+    columns = {
+        "Climate": (f"{case.position.name}, without wakes", f"Class {design.name}"),
+        "Height [m]": (climate.height, None),
+        "Mean speed [m/s]": (climate.mean_speed, design.v_ave),
+        "Weibull shape [-]": (ambient.weibull_shape, design.weibull_shape),
+        "90 % turbulence at 15 m/s [%]": (
+            100 * ambient.turbulence,
+            100 * float(normal_turbulence(15, design.i_ref)) / 15,
+        ),
+        "Shear [-]": (ambient.shear if given["shear"] else None, design.shear),
+        "Air density [kg/m³]": (production_density(climate, edges), design.air_density),
+        "Inflow [deg]": (
+            ambient.inflow_angle if given["inflow_angle"] else None,
+            design.inflow_angle,
+        ),
+        "50-year wind [m/s]": (climate.v50, design.v_ref),
+    }
+    forms = ("", "g", ".2f", ".2f", ".1f", "z.3f", ".3f", "z.1f", ".1f")
+    formats = dict(zip(columns, forms, strict=True))
+    return Table(pd.DataFrame(columns), _source(case), formats, title="The climate")
+
+
+def _figures(case: SiteCase) -> list[Block]:
+    position, basis = case.position, case.basis
+    design, edges, speeds = basis.design, basis.edges, bin_centres(basis.edges)
+    site = case.assessment.limiting.loads.wind
+    exponents = sorted({response.m or 1.0 for response in basis.model.loads.values()}, reverse=True)
+    ambient = binned_wind(position.climate, edges).conditions(1.0).values["sigma"]
+    curves = {"Ambient": ambient} | {
+        f"Effective, m = {m:g}": effective_sigma(position, edges, m)
+        for m in dict.fromkeys((exponents[0], exponents[-1]))
+        if _has_directions(position)
+    }
+    results = case.assessment.positions.values()
+    everywhere = np.array([found.loads.wind.effective_sigma for found in results])
+    checked = turbulence_speeds(site, design, basis.limits)
+    extreme = position.extreme_conditions(edges).values["sigma"]
+    return [
+        Figure(
+            figures.turbulence_against_class(speeds, curves, everywhere, design, checked),
+            f"The 90 % turbulence at {position.name}. The check takes the shaded speeds"
+            + (f" and m = {exponents[0]:g}." if _has_directions(position) else ".")
+            + " The stability classes are lumped here." * bool(position.stability),
+        ),
+        *_roses(case),
+        Figure(
+            figures.distribution_against_class(
+                position.climate, design, distribution_speeds(design, basis.limits)
+            ),
+            f"Wind speed at {position.name}. The check takes the shaded speeds.",
+            half=True,
+        ),
+        Figure(
+            figures.extreme_against_class(speeds, extreme, design),
+            f"The turbulence of DLC 1.3 at {position.name}.",
+            half=True,
+        ),
+    ]
+
+
+def _has_directions(position: Position) -> bool:
+    return isinstance(position, FarmPosition) or len(position.climate.sector_frequency) > 1
+
+
+def _roses(case: SiteCase) -> list[Block]:
+    position, edges = case.position, case.basis.edges
+    if not _has_directions(position):
+        return []
+    climate, speeds = position.climate, bin_centres(edges)
+    at = int(np.abs(speeds - _ROSE_SPEED).argmin())
+    half_sector = 180 / len(climate.directions)
+    starts = (climate.directions - half_sector) % 360
+    curves = {"Ambient": (starts, binned_wind(climate, edges).sigma[:, at, 0] / speeds[at])}
+    if isinstance(position, FarmPosition):
+        wakes, wind = position.wind(edges)
+        sigma = np.where(wakes.stopped, np.nan, wind.sigma[..., 0])
+        curves["With wakes"] = wakes.bounds[:-1], sigma[:, at] / speeds[at]
+    allowed = float(normal_turbulence(speeds[at], case.basis.design.i_ref) / speeds[at])
+    return [
+        Figure(
+            wind_rose(climate),
+            f"Share of time by the direction that the wind comes from, at {position.name}.",
+            half=True,
+        ),
+        Figure(
+            turbulence_rose(curves, allowed),
+            f"The 90 % turbulence intensity at {speeds[at]:.3g} m/s by direction."
+            + " Gaps are curtailed." * any(np.isnan(ti).any() for _, ti in curves.values()),
+            half=True,
+        ),
+    ]

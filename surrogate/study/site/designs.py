@@ -1,0 +1,93 @@
+"""The designs that a study's `[reliability]` table describes, and where to solve them."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from surrogate.assessment.normal_turbulence import Method, Tail
+from surrogate.errors import InputError, suggest
+from surrogate.loads.sn_curve import SNCurve
+from surrogate.study.site.reliability_settings import Assumptions, ReliabilitySettings
+from surrogate.uncertainty.reliability.variables import DEFAULTS, Material
+from surrogate.verdict.detail.case import SiteCase
+from surrogate.verdict.extreme_designs import ExtremeTurbulenceDesign, NormalTurbulenceDesign
+from surrogate.verdict.fatigue_design import FatigueDesign
+from surrogate.verdict.judged import PositionResult
+from surrogate.verdict.limit_states import Design
+
+_LEAST_COMPOSITE_EXPONENT = 8
+
+
+def chosen_designs(
+    case: SiteCase, settings: ReliabilitySettings
+) -> list[tuple[Design, list[PositionResult]]]:
+    """Return each design, with the positions at which to solve it."""
+    chosen = [(design, _positions(case, settings, design)) for design in designs(case, settings)]
+    if not chosen:
+        raise InputError("reliability.limit_states: the model has no load for any of these.")
+    return chosen
+
+
+def designs(case: SiteCase, settings: ReliabilitySettings) -> Iterator[Design]:
+    """Yield each component's designs. An extreme without a DEL needs its material given."""
+    basis, model = case.basis, case.model
+    known = [*dict.fromkeys([*model.loads, *basis.extremes])]
+    for load in settings.components:
+        if load not in known:
+            raise InputError(f"reliability.components has no {load!r}. {suggest(load, known)}")
+    for load in known:
+        if (material := _material(case, settings, load)) is None:
+            continue
+        levels = settings.levels(load, material)
+        adjust = partial(settings.adjusted, levels)
+        factors: dict[str, float] = {
+            key: value for level in levels for key, value in level.safety_factors.items()
+        }
+        variables = {name: adjust(name, default) for name, default in DEFAULTS[material].items()}
+        shared = basis, load, material, variables, settings.target
+        if "fatigue" in settings.limit_states and load in model.loads:
+            curve = _sn_curve(case, levels, load)
+            yield FatigueDesign(*shared, factors.get("fatigue"), adjust, curve)
+        if load in basis.extremes:
+            tail = basis.tails.get(load) or Tail(model, load)
+            by_peaks = settings.extrapolation == "peaks" and tail.peaks
+            method: Method = "peaks" if by_peaks else "Gumbel"
+            for key, kind in (
+                ("dlc11", NormalTurbulenceDesign),
+                ("dlc13", ExtremeTurbulenceDesign),
+            ):
+                if key in settings.limit_states:
+                    yield kind(*shared, factors.get(key), adjust, tail, method)
+
+
+def _material(case: SiteCase, settings: ReliabilitySettings, load: str) -> Material | None:
+    component = settings.components.get(load)
+    if component is not None and component.material is not None:
+        return component.material
+    if load in case.model.loads:
+        m = case.model.loads[load].m or 0
+        return "composite" if m >= _LEAST_COMPOSITE_EXPONENT else "steel"
+    if component is not None:
+        raise InputError(f"reliability.components.{load} has no DEL, so it needs a material.")
+    return None
+
+
+def _sn_curve(case: SiteCase, levels: Sequence[Assumptions], load: str) -> SNCurve | None:
+    """Return the component's curve, unless that has the one slope of its DEL."""
+    given = [level.sn_curve.curve() for level in levels if level.sn_curve is not None]
+    curve = given[-1] if given else case.basis.sn_curves.get(load)
+    if curve is None or {curve.m, curve.m2 or curve.m} == {case.model.loads[load].m}:
+        return None
+    return curve
+
+
+def _positions(
+    case: SiteCase, settings: ReliabilitySettings, design: Design
+) -> list[PositionResult]:
+    results = case.assessment.positions
+    if settings.positions == "worst":
+        return [design.most_loaded(results.values())]
+    names = results if settings.positions == "all" else dict.fromkeys(settings.positions)
+    for name in names:
+        if name not in results:
+            raise InputError(f"reliability.positions has no {name!r}. {suggest(name, results)}")
+    return [results[name] for name in names]

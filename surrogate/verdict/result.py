@@ -1,0 +1,178 @@
+"""The loads at one position, against one class."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from surrogate.assessment.checks import Check, CheckedSite, site_checks
+from surrogate.assessment.extreme_turbulence import Extreme, extreme_ratio, governing_extremes
+from surrogate.assessment.lifetime import LoadIndex, load_index
+from surrogate.assessment.normal_turbulence import (
+    MOST_OUTSIDE_SHARE,
+    CharacteristicLoad,
+    Method,
+    Tail,
+)
+from surrogate.climate.conditions import Conditions
+from surrogate.climate.site import Array
+from surrogate.verdict.basis import DesignBasis
+from surrogate.verdict.comparison import Comparison, with_stated_error
+from surrogate.verdict.component import Fatigue, assess_fatigue
+from surrogate.verdict.position import Position
+
+
+@dataclass(frozen=True, eq=False)
+class FiftyYear:
+    """A channel's DLC 1.1 loads, the larger magnitude first. `wild` ones are not to be shown."""
+
+    method: Method
+    sides: Sequence[CharacteristicLoad]
+    wild: bool
+
+
+@dataclass(frozen=True, eq=False)
+class PositionLoads:
+    """A position's loads. `extremes` are those of DLC 1.3, and `inside` their lower bounds."""
+
+    basis: DesignBasis = field(repr=False)
+    position: Position = field(repr=False)
+    fatigue: Mapping[str, Fatigue]
+    extremes: Mapping[str, Extreme]
+    inside: Mapping[str, Extreme] = field(repr=False)
+    fifty_year: Mapping[str, FiftyYear] = field(repr=False)
+    wind: CheckedSite = field(repr=False)
+
+    @property
+    def limiting(self) -> Fatigue:
+        """The component with the shortest life."""
+        return max(self.fatigue.values(), key=lambda fatigue: fatigue.damage)
+
+    @cached_property
+    def checks(self) -> list[Check]:
+        """The site checks of the class's edition."""
+        return site_checks(self.wind, self.basis.design, self.basis.limits)
+
+    @property
+    def extreme_ratios(self) -> dict[str, LoadIndex]:
+        """Each channel's DLC 1.3 load over the class's."""
+        return {found.load: found.ratio for found in self.dlc13}
+
+    @cached_property
+    def dlc12(self) -> list[Comparison]:
+        """The load indices."""
+        return [
+            self._compared(
+                load,
+                self.basis.model.loads[load].label,
+                found.index,
+                load_index(found.inside, found.design)
+                if found.design.outside_share <= MOST_OUTSIDE_SHARE
+                else None,
+                found.outside_share > MOST_OUTSIDE_SHARE,
+                found.allowed,
+            )
+            for load, found in self.fatigue.items()
+        ]
+
+    @cached_property
+    def dlc13(self) -> list[Comparison]:
+        """The loads in extreme turbulence."""
+        return [
+            self._extreme(channel, site, self.basis.extremes[channel], self.inside[channel])
+            for channel, site in self.extremes.items()
+        ]
+
+    @cached_property
+    def dlc11(self) -> list[Comparison]:
+        """The 50-year loads that can be believed. They are too uncertain to reject a position."""
+        return [
+            self._extreme(channel, found.sides[0], self.class_fifty_year(channel)[0], None)
+            for channel, found in self.fifty_year.items()
+            if channel not in self.wild_channels
+        ]
+
+    @cached_property
+    def wild_channels(self) -> list[str]:
+        """The channels whose 50-year load, at the site or in the class, cannot be believed."""
+        return [
+            channel
+            for channel, found in self.fifty_year.items()
+            if found.wild or self.basis.tails[channel].is_wild(self.class_fifty_year(channel)[0])
+        ]
+
+    def class_fifty_year(self, channel: str) -> list[CharacteristicLoad]:
+        """Return the class's DLC 1.1 loads of a channel, by the method of the position's."""
+        nodes = self.basis.tail_nodes(self.position)
+        return self.basis.fifty_year_loads(channel, self.fifty_year[channel].method, nodes)
+
+    def _extreme(
+        self, channel: str, site: Extreme, design: Extreme, inside: Extreme | None
+    ) -> Comparison:
+        return self._compared(
+            channel,
+            self.basis.channels.get(channel, channel),
+            extreme_ratio(site, design),
+            extreme_ratio(inside, design) if inside and not design.outside else None,
+            site.outside or design.outside,
+            self.basis.extreme_margins.get(channel, 1.0),
+        )
+
+    def _compared(
+        self,
+        load: str,
+        label: str,
+        ratio: LoadIndex,
+        inside: LoadIndex | None,
+        outside: bool,
+        allowed: float,
+    ) -> Comparison:
+        cov = self.basis.uncertainty.model
+        inside = inside and with_stated_error(inside, cov)
+        return Comparison(load, label, with_stated_error(ratio, cov), inside, outside, allowed)
+
+    def against(self, basis: DesignBasis) -> "PositionLoads":
+        """Return the same loads against a basis that differs in its class alone."""
+        fatigue = {
+            load: replace(found, design=basis.lifetime[load])
+            for load, found in self.fatigue.items()
+        }
+        return replace(self, basis=basis, fatigue=fatigue)
+
+
+def loads_at(basis: DesignBasis, position: Position) -> PositionLoads:
+    """Return the loads of DLC 1.1, 1.2 and 1.3 at a position."""
+    model, extreme = basis.model, basis.extreme_conditions_at(position)
+    x = model.points(extreme.values)
+    extremes = inside = governing_extremes(model, x)
+    if any(found.outside for found in extremes.values()):
+        inside = governing_extremes(model, x, at_least=True)
+    tail = basis.conditions_at(position, None, basis.tail_nodes(position))
+    highest_m = max(response.m or 1.0 for response in model.loads.values())
+    wind = CheckedSite(
+        position.climate,
+        basis.edges,
+        model.turbine.rated_speed if model.turbine else None,
+        effective_sigma(position, basis.edges, highest_m),
+        extreme.values["sigma"],
+        basis.form,
+    )
+    fifty_year = {channel: _fifty_year(fits, tail) for channel, fits in basis.tails.items()}
+    fatigue = assess_fatigue(basis, position)
+    return PositionLoads(basis, position, fatigue, extremes, inside, fifty_year, wind)
+
+
+def effective_sigma(position: Position, edges: Array, m: float) -> Array:
+    """Return the effective 90 % turbulence by speed bin [m/s]; NaN where the turbine never runs."""
+    conditions = position.conditions(edges, m, "quantile")
+    return np.where(conditions.bin_probability > 0, conditions.values["sigma"], np.nan)
+
+
+def _fifty_year(tail: Tail, conditions: Conditions) -> FiftyYear:
+    """Return the loads by the first method that is not wild here."""
+    for method in tail.methods:
+        sides = tail.loads(method, conditions)
+        if not (wild := tail.is_wild(sides[0]) or np.isnan(sides[-1].value)):
+            break
+    return FiftyYear(method, sides, bool(wild))

@@ -1,0 +1,128 @@
+"""An assessment's figures as rows. Intervals run from 5 to 95 %."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from surrogate.assessment.extreme_turbulence import Extreme, extreme_ratio
+from surrogate.assessment.lifetime import Z_95
+from surrogate.loads.dlc11 import SURPRISING_COUNT
+from surrogate.verdict.component import has_own_slope
+from surrogate.verdict.result import PositionLoads
+
+Row = dict[str, Any]
+_LIMITS = [0.05, 0.95]
+
+
+def _with_interval(name: str, value: float, interval: Iterable[float]) -> dict[str, float]:
+    low, high = interval
+    return {name: value, f"{name}_p05": float(low), f"{name}_p95": float(high)}
+
+
+def fatigue_rows(loads: PositionLoads) -> Iterator[Row]:
+    """Yield a row per load."""
+    basis, life = loads.basis, loads.basis.life
+    for fatigue, compared in zip(loads.fatigue.values(), loads.dlc12, strict=True):
+        response, damage = basis.model.loads[fatigue.load], fatigue.damage_distribution
+        index, load = fatigue.index_distribution, fatigue.del_distribution
+        row = {
+            "load": fatigue.load,
+            "component": response.label,
+            "m": fatigue.m,
+            "unit": response.unit,
+            **_with_interval("del", fatigue.site.value, load.quantile(_LIMITS)),
+            "del_cov": fatigue.del_budget.cov,
+            "class_del": fatigue.design.value,
+            **_with_interval("load_index", fatigue.index.value, index.quantile(_LIMITS)),
+            "load_index_runs_p05": fatigue.index.p05,
+            "load_index_runs_p95": fatigue.index.p95,
+            "probability_above_1": index.exceedance(1),
+            **_with_interval("damage", fatigue.damage, damage.quantile(_LIMITS)),
+            **_with_interval("life", fatigue.life, damage.power(-1, life).quantile(_LIMITS)),
+            "outside_share": fatigue.site.outside_share,
+            "class_outside_share": fatigue.design.outside_share,
+            "allowed_index": fatigue.allowed,
+            "probability_above_allowed": index.exceedance(fatigue.allowed),
+            "load_index_inside": fatigue.inside.value / fatigue.design.value,
+            "load_index_by_direction": fatigue.by_direction / fatigue.design.value,
+            "load_index_effective": fatigue.effective / fatigue.design.value,
+            "standing": compared.standing,
+        }
+        if (on_curve := fatigue.curve_damage) and has_own_slope(basis, fatigue.load):
+            factors = (load.quantile(_LIMITS) / fatigue.site.value) ** fatigue.m
+            row |= _with_interval("sn_damage", on_curve, on_curve * factors)
+            row |= _with_interval("sn_life", life / on_curve, life / (on_curve * factors[::-1]))
+        yield row
+
+
+def dlc13_rows(loads: PositionLoads) -> Iterator[Row]:
+    """Yield a row per channel."""
+    for found in loads.dlc13:
+        site, design = loads.extremes[found.load], loads.basis.extremes[found.load]
+        yield {
+            "load": found.load,
+            "component": found.label,
+            "unit": loads.basis.model.extremes[site.key].unit,
+            "extreme": site.value,
+            "wind_speed": site.wind_speed,
+            "class_extreme": design.value,
+            "class_wind_speed": design.wind_speed,
+            **_with_interval("ratio", found.ratio.value, (found.ratio.p05, found.ratio.p95)),
+            "outside": found.outside,
+            "allowed_ratio": found.allowed,
+            "ratio_inside": found.inside.value if found.inside else math.nan,
+            "standing": found.standing,
+        }
+
+
+def dlc11_rows(loads: PositionLoads) -> Iterator[Row]:
+    """Yield a row per channel and side. The side that `governs` meets the class's larger one."""
+    basis, standings = loads.basis, {found.load: found.standing for found in loads.dlc11}
+    for channel, found in loads.fifty_year.items():
+        tail, in_class = basis.tails[channel], loads.class_fifty_year(channel)
+        for site in found.sides:
+            governs = site is found.sides[0]
+            design = next(one for one in in_class if governs or one.side == site.side)
+            ratio = extreme_ratio(site, design)
+            wild = tail.is_wild(site) or tail.is_wild(design)
+            comparable = not wild and (governs or site.value * design.value > 0)
+            figures = np.array([ratio.value, ratio.p05, ratio.p95]) * (1 if comparable else np.nan)
+            fit = tail.peaks[site.side] if found.method == "peaks" else None
+            yield {
+                "load": channel,
+                "component": basis.channels.get(channel, channel),
+                "unit": _unit(loads, channel),
+                "side": site.side,
+                **_load("ed3", site),
+                **_load("class_ed3", design),
+                **_with_interval("ratio", figures[0], figures[1:]),
+                "wind_speed": site.wind_speed,
+                "outside_share": site.outside_share,
+                "class_outside_share": design.outside_share,
+                "tail_overstated": fit is not None and fit.expected_beyond > SURPRISING_COUNT,
+                "governs": governs,
+                "method": found.method,
+                "allowed_ratio": basis.extreme_margins.get(channel, 1.0),
+                "standing": standings.get(channel, "wild") if governs else "",
+            }
+
+
+def _load(name: str, load: Extreme) -> dict[str, float]:
+    reach = Z_95 * abs(load.value) * float(np.linalg.norm(load.error))
+    return _with_interval(name, load.value, (load.value - reach, load.value + reach))
+
+
+def _unit(loads: PositionLoads, channel: str) -> str:
+    model = loads.basis.model
+    responses = (model.extremes | model.loads).items()
+    return next((one.unit for key, one in responses if model.channel(key) == channel), "")
+
+
+def check_rows(loads: PositionLoads) -> Iterator[Row]:
+    """Yield a row per check."""
+    for check in loads.checks:
+        row = asdict(check)
+        yield {"check": row.pop("name"), **row}

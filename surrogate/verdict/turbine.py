@@ -1,0 +1,76 @@
+"""The life of a whole turbine: the shortest of its components', which vary together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from surrogate.climate.site import Array
+from surrogate.surfaces.model import LoadModel
+from surrogate.uncertainty.climate import normal_scores
+from surrogate.verdict.component import Fatigue
+
+_SAMPLES = 2**13
+
+
+@dataclass(frozen=True)
+class TurbineLife:
+    """The shortest life of any component [years], and the chance that it is below the design's."""
+
+    life: float
+    life_p05: float
+    life_p95: float
+    probability_short: float
+
+
+def model_correlation(model: LoadModel) -> Array:
+    """Return how alike the loads' model errors are: as their residuals, which share each run."""
+    checks = [response.validation for response in model.loads.values()]
+    residuals = np.nan_to_num([check.simulated / check.predicted - 1 for check in checks])
+    products = residuals @ residuals.T + 1e-18 * np.eye(len(checks))
+    return products / np.sqrt(np.outer(products.diagonal(), products.diagonal()))
+
+
+@cache
+def _scores(dimensions: int) -> Array:
+    return normal_scores(_SAMPLES, dimensions)
+
+
+def turbine_life(components: Sequence[Fatigue], models_alike: Array) -> TurbineLife:
+    """Return the life under all uncertainty. `models_alike` is the `model_correlation`."""
+    life, design_life = min(one.life for one in components), components[0].design_life
+    damages = [one.damage_distribution for one in components]
+    spread = np.array([damage.log_std for damage in damages])
+    if not np.isfinite(spread).all():
+        return TurbineLife(life, math.nan, math.nan, math.nan)
+    values, vectors = np.linalg.eigh(_correlation(components, models_alike))
+    root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+    logs = np.log([damage.median for damage in damages]) + spread * (_scores(len(root)) @ root)
+    worst = logs.max(axis=1)
+    # Sampling must not put the turbine below any one component, whose figures are exact.
+    alone = np.max([damage.quantile([0.95, 0.05]) for damage in damages], axis=0)
+    low, high = design_life / np.maximum(np.exp(np.quantile(worst, [0.95, 0.05])), alone)
+    chance = max(np.mean(worst > 0), *(damage.exceedance(1) for damage in damages))
+    return TurbineLife(life, float(low), float(high), float(chance))
+
+
+def _correlation(components: Sequence[Fatigue], models_alike: Array) -> Array:
+    """All components meet one climate, so each part's error moves them together."""
+    model = np.array([one.index_budget.terms["model"] for one in components])
+    covariance = np.outer(model, model) * models_alike
+    for part in components[0].covariances:
+        roots = np.array([one.slopes @ _root(one.covariances[part]) for one in components])
+        covariance += roots @ roots.T
+    size = np.sqrt(np.maximum(covariance.diagonal(), 1e-30))
+    return covariance / np.outer(size, size)
+
+
+def _root(covariance: Array) -> Array:
+    """Return a triangular root. Only the first two parameters are correlated, at times fully."""
+    root = np.diag(np.sqrt(covariance.diagonal()))
+    if root[0, 0]:
+        root[1, 0] = covariance[1, 0] / root[0, 0]
+        root[1, 1] = math.sqrt(max(covariance[1, 1] - root[1, 0] ** 2, 0))
+    return root
