@@ -19,6 +19,7 @@ class Extreme:
 
     `key` names its surface in `model.extremes`. `outside` says that it lies beyond the trained
     domain. The relative error that the finite number of runs leaves is `error . z`.
+    `noise` is a further relative error, which no other load shares.
     """
 
     key: str
@@ -26,6 +27,7 @@ class Extreme:
     wind_speed: float
     outside: bool
     error: Array = field(repr=False)
+    noise: float = field(default=0.0, repr=False, kw_only=True)
 
 
 def side_of(model: LoadModel, key: str) -> str:
@@ -48,16 +50,7 @@ def governing_extremes(model: LoadModel, x: Array, at_least: bool = False) -> di
         row, channel = int(np.abs(means).argmax()), model.channel(key)
         if channel not in largest or abs(means[row]) > abs(largest[channel][0]):
             largest[channel] = float(means[row]), rows[[row]], key
-    return {
-        channel: Extreme(
-            key,
-            value,
-            float(point[0, 0]),
-            bool(model.domain.outside(point)[0]),
-            model.extremes[key].error(point, [1 / value if value else math.nan]),
-        )
-        for channel, (value, point, key) in largest.items()
-    }
+    return {channel: _extreme(model, key, point) for channel, (_, point, key) in largest.items()}
 
 
 def _magnitude(response: Response, x: Array) -> Array:
@@ -68,4 +61,17 @@ def extreme_ratio(site: Extreme, design: Extreme) -> LoadIndex:
     """Return the ratio of two magnitudes. Errors cancel only where one surface gives both."""
     same_surface = site.key == design.key
     errors = site.error - design.error if same_surface else np.append(site.error, design.error)
-    return LoadIndex.of(abs(site.value / design.value) if design.value else math.nan, errors)
+    ratio = abs(site.value / design.value) if design.value else math.nan
+    return LoadIndex.of(ratio, np.append(errors, site.noise))
+
+
+def load_like(model: LoadModel, x: Array, like: Extreme) -> Extreme:
+    """Return the load among the conditions `x` on the side and at the speed of another one."""
+    point = x[[np.abs(x[:, 0] - like.wind_speed).argmin()]]
+    return _extreme(model, like.key, point)
+
+
+def _extreme(model: LoadModel, key: str, point: Array) -> Extreme:
+    value = float(model.extremes[key].mean(point)[0])
+    error = model.extremes[key].error(point, [1 / value if value else math.nan])
+    return Extreme(key, value, float(point[0, 0]), bool(model.domain.outside(point)[0]), error)

@@ -24,6 +24,8 @@ class LifetimeDEL:
         Each row's share of damage.
     error
         The error of log(value) is `error . z`, with the same standard normal z for one load.
+    noise
+        A further standard deviation of log(value), which no other DEL shares.
     """
 
     value: float
@@ -32,6 +34,7 @@ class LifetimeDEL:
     outside_share: float
     damage_shares: Array = field(repr=False)
     error: Array = field(repr=False)
+    noise: float = field(default=0.0, repr=False)
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ def lifetime_del(model: LoadModel, load: str, x: Array, probability: ArrayLike) 
 
 def load_index(site: LifetimeDEL, design: LifetimeDEL) -> LoadIndex:
     """Return the ratio of two lifetime DELs of one load. What their errors share cancels."""
-    return LoadIndex.of(site.value / design.value, site.error - design.error)
+    return LoadIndex.of(site.value / design.value, np.append(site.error - design.error, site.noise))
 
 
 def _interval(value: float, log_std: float) -> tuple[float, float]:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from surrogate.assessment.lifetime import Z_95, LifetimeDEL, lifetime_del
+from surrogate.assessment.belief import LoadBelief
+from surrogate.assessment.lifetime import LifetimeDEL, lifetime_del
 from surrogate.errors import InputError
 from surrogate.surfaces.arrays import Array, rounded
 from surrogate.surfaces.methods import METHODS
@@ -21,6 +22,10 @@ MOST_ESTIMATED = 100_000
 _CANDIDATES = 1000
 # Candidates stray this share of each input's width from the sites, so that runs do not pile up.
 _STRAY = 0.05
+_PEAK_WIDTH = 1.5  # m/s
+# The squared errors at a speed are a misfit from this many times those at a usual one.
+_MISFIT = 2.0
+_MOST_IN_BLOCK = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,62 +47,6 @@ class Refinement:
     runs_needed: int | None
 
 
-class _Belief:
-    """Errors that new runs shrink: of `targets`, and of what each candidate run would observe.
-
-    Both are rows of factors on one standard normal vector. A run observes its row plus unit noise.
-    """
-
-    def __init__(self, targets: Array, candidates: Array) -> None:
-        self.targets, self._candidates = targets.copy(), candidates.copy()
-        self._covariance = candidates @ targets.T
-
-    def gains(self, repeats: int) -> Array:
-        """Return the variance, summed over the targets, that runs at each candidate remove."""
-        own = np.einsum("ij,ij->i", self._candidates, self._candidates)
-        return np.einsum("ij,ij->i", self._covariance, self._covariance) / (own + 1 / repeats)
-
-    def observe(self, index: int, repeats: int) -> None:
-        """Take in runs at one candidate, by Potter's square-root update."""
-        row = self._candidates[index] * np.sqrt(repeats)
-        total = 1 + row @ row
-        on_candidates, on_targets = self._candidates @ row, self.targets @ row
-        self._covariance -= np.outer(on_candidates, on_targets / total)
-        row /= total + np.sqrt(total)
-        self._candidates -= np.outer(on_candidates, row)
-        self.targets -= np.outer(on_targets, row)
-
-
-class _LoadBelief:
-    """What runs teach about one load: its surface, and the scatter that adds to damage."""
-
-    def __init__(self, response: Response, errors: Array, candidates: Array) -> None:
-        surface, scatter = response.surface, response.surface.scatter
-        if scatter is None:
-            raise InputError(
-                f"The runs leave the seed scatter of {response.name} undefined, so the gain from "
-                "more runs is unknown. Add repeats, or fit by the method 'kriging'."
-            )
-        transform, root = surface.transform, surface.posterior.root
-        features = surface.basis.features(candidates)
-        slope = transform.slope(transform.inverse(features @ surface.posterior.weights))
-        noise = slope * scatter.std(candidates) * np.sqrt(surface.run_share)
-        by_surface, by_scatter, by_skew = np.split(errors, [root.shape[1], -1], axis=1)
-        self.weight = (response.m or 1) ** 2
-        self.parts = (
-            _Belief(by_surface, features @ root / noise[:, None]),
-            # One run's squared residual tells the log variance within a variance of 2.
-            _Belief(by_scatter, scatter.terms.features(candidates) @ scatter.root / np.sqrt(2)),
-        )
-        self._skew_variance, self._skew_error = by_skew[:, 0] ** 2, scatter.skew_error
-
-    def half_width(self, runs: int) -> float:
-        """Return the widest relative half-width, once `runs` runs have been observed."""
-        variance = self._skew_variance / (1 + runs * self._skew_error**2 / 6)
-        variance = variance + sum((part.targets**2).sum(axis=1) for part in self.parts)
-        return float(Z_95 * np.sqrt(variance.max()))
-
-
 def propose_runs(
     model: LoadModel,
     sites: Sequence[Site],
@@ -107,6 +56,7 @@ def propose_runs(
     loads: Sequence[str] = (),
     design: Site | None = None,
     seed: int = 0,
+    block: int = 1,
 ) -> Refinement:
     """Choose runs one by one, each to remove the most variance from the sites' log damage.
 
@@ -120,6 +70,8 @@ def propose_runs(
         Default: every DEL of the model.
     design
         A design class's conditions. With them the load indices are refined, not the DELs.
+    block
+        The runs of a block, which follow each other and are to share their speed and seed.
     """
     _check(model, sites, runs, target)
     names = list(dict.fromkeys(loads or model.loads))
@@ -130,8 +82,13 @@ def propose_runs(
         for name in names:
             results[name].append(lifetime_del(model, name, *design))
             errors[name] -= results[name][-1].error
-    candidates = _candidates(model, sites, results, max(_CANDIDATES, 3 * (runs or 0)), seed)
-    beliefs = [_LoadBelief(model.loads[name], errors[name], candidates) for name in names]
+    if not 1 <= block <= _MOST_IN_BLOCK:
+        raise InputError(f"A block has 1 to {_MOST_IN_BLOCK} runs, not {block}.")
+    count = max(_CANDIDATES, 3 * (runs or (MOST_PROPOSED if block > 1 else 0)))
+    count += -count % (3 * block) * (block > 1)
+    candidates = _candidates(model, sites, results, count, seed, block)
+    beliefs = [LoadBelief(model.loads[name], errors[name], candidates, block > 1) for name in names]
+    doubts = [_misfit_near(model.loads[name], candidates[:, 0]) for name in names]
 
     now = after = [belief.half_width(0) for belief in beliefs]
     needed = 0 if target and max(now) <= target else None
@@ -141,16 +98,32 @@ def propose_runs(
         proposing = done < (MOST_PROPOSED if runs is None else runs)
         # Beyond the proposed runs only the count matters, and longer steps give it sooner.
         repeats = 1 if proposing else max(done // 30, 1)
+        in_block = block > 1 and proposing
+        if in_block and done % block == 0:
+            for belief in beliefs:
+                belief.parts[0].new_seed(belief.seed_shift)
         gains = np.sum(
-            [b.weight * part.gains(repeats) for b in beliefs for part in b.parts], axis=0
+            [
+                belief.weight * doubt * part.gains(repeats)
+                for belief, doubt in zip(beliefs, doubts, strict=True)
+                for part in belief.parts
+            ],
+            axis=0,
         )
+        if in_block and done % block:
+            gains[candidates[:, 0] != candidates[chosen[-1], 0]] = -2
+        elif in_block:
+            gains[np.isin(candidates[:, 0], candidates[chosen, 0])] = -2
         if proposing:
-            gains[chosen] = -1  # A neighbour tells as much as a repeat, and tests the surface too.
+            gains[chosen] = -3  # A neighbour tells as much as a repeat, and tests the surface too.
         index = int(np.argmax(gains))
         for belief in beliefs:
             for part in belief.parts:
                 part.observe(index, repeats)
         done += repeats
+        if in_block and (done % block == 0 or done == (runs or MOST_PROPOSED)):
+            for belief in beliefs:
+                belief.parts[0].end_seed()
         widths = [belief.half_width(done) for belief in beliefs]
         if proposing:
             chosen.append(index)
@@ -162,6 +135,20 @@ def propose_runs(
         pd.DataFrame({"load": names, "now": now, "after": after}),
         needed,
     )
+
+
+def _misfit_near(response: Response, speeds: Array) -> Array:
+    """Return a factor on each candidate's gain: large at speeds where the surface misses its runs.
+
+    A peak that is too narrow for the surface, such as a resonance, passes for scatter. That would
+    make runs there seem to teach little.
+    """
+    validation, layout = response.validation, response.surface.layout
+    squares = np.nan_to_num(validation.simulated / validation.predicted - 1) ** 2
+    near = np.exp(-(((speeds[:, None] - layout.x[layout.point_of, 0]) / _PEAK_WIDTH) ** 2))
+    local = (near @ squares + squares.mean()) / (near.sum(axis=1) + 1)
+    usual = np.median(local) + 1e-12
+    return np.where(local > _MISFIT * usual, (local / usual) ** 2, 1.0)
 
 
 def _check(model: LoadModel, sites: Sequence[Site], runs: int | None, target: float | None) -> None:
@@ -183,14 +170,24 @@ def _candidates(
     results: dict[str, list[LifetimeDEL]],
     count: int,
     seed: int,
+    block: int,
 ) -> Array:
     """Return points near the sites' conditions, the more of them the more damage these do."""
     random = np.random.default_rng(seed)
     shares = sum(np.concatenate([r.damage_shares for r in found]) for found in results.values())
     rows = np.vstack([x for x, _ in sites])
+    # A speed where the model sees little damage may hide a peak, so every row gets some chance.
+    shares = shares / np.sum(shares) + 0.15 / len(rows)
     rows = rows[random.choice(len(rows), count, p=shares / np.sum(shares))]
+    if block > 1:
+        rows = rows[np.argsort(rows[:, 0], kind="stable")]
     low, high = model.domain.bounds_at(rows[:, 0])
     points = rows + _STRAY * (high - low) * random.standard_normal(rows.shape)
+    if block > 1:
+        # Groups of one speed. Half of their climates lie far apart, where a ratio tells most.
+        far = np.arange(count) % 2 == 1
+        points[far] += 3 * _STRAY * (high - low)[far] * random.standard_normal(rows[far].shape)
+        points[:, 0] = points[np.arange(count) // (3 * block) * 3 * block, 0]
     if any(METHODS[model.loads[name].method].per_bin for name in results):
         bins = np.unique(model.layout.x[:, 0])
         points[:, 0] = bins[np.abs(rows[:, :1] - bins).argmin(axis=1)]

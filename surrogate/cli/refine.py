@@ -16,7 +16,7 @@ from surrogate.climate.iec import design_class
 from surrogate.io.points import read_conditions
 from surrogate.surfaces.model import LoadModel
 
-_DEFAULT_RUNS = 20
+_DEFAULT_RUNS, _BLOCK = 20, 4
 
 
 def command(
@@ -44,6 +44,10 @@ def command(
     loads: Annotated[
         list[str] | None, typer.Option("--load", metavar="NAME", help="Default: all.")
     ] = None,
+    block: Annotated[
+        int | None,
+        typer.Option(help=f"Runs on one speed and seed. Default: {_BLOCK} for a model of blocks."),
+    ] = None,
     master_seed: Annotated[
         int, typer.Option(min=0, help="Decides all seeds and random points.")
     ] = 0,
@@ -54,6 +58,8 @@ def command(
     model = open_model(model_name)
     sites = [site for path in conditions or () for site in _sites(path, model)]
     sites += [_class_site(name, model) for name in classes or ()]
+    if block is None:
+        block = _BLOCK if model.layout.blocked else 1
     refinement = propose_runs(
         model,
         sites,
@@ -62,6 +68,7 @@ def command(
         loads=loads or (),
         design=_class_site(against, model) if against else None,
         seed=master_seed,
+        block=block,
     )
     count = len(refinement.points)
     message(f"Half-width of the widest 90 % interval, now and expected after {count} more runs:")
@@ -73,7 +80,7 @@ def command(
         message(f"{100 * target:g} % needs {amount} more runs.")
     # The model's size enters the seeds, so that a later round never repeats a run of this one.
     seeds = master_seed + len(model.runs)
-    emit_table(Design((), refinement.points).runs(master_seed=seeds), out)
+    emit_table(Design((), refinement.points, blocked=block > 1).runs(master_seed=seeds), out)
 
 
 def _sites(path: Path, model: LoadModel) -> list[Site]:

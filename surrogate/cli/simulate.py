@@ -74,7 +74,7 @@ def command(
     if out.suffix.lower() != ".csv":
         raise InputError(f"{out}: a load table is written as plain CSV. End its name in .csv.")
     protect_inputs(out, [design])
-    content = {} if settings is None else _read_settings(settings)
+    content = {} if settings is None else read_settings(settings)
     queue_options = content.pop("queue", {})
     given = {
         "deck": deck,
@@ -134,7 +134,7 @@ def _working_folder(table: Path, parent: Path | None) -> Path:
     return parent / f"{table.stem}-{digest}.work"
 
 
-def _read_settings(path: Path) -> dict[str, Any]:
+def read_settings(path: Path) -> dict[str, Any]:
     content = read_toml(path)
     if isinstance(version := content.get("format"), int) and version > 1:
         raise InputError(f"{path} has format {version}; upgrade wind-surrogate to read it.")

@@ -112,7 +112,7 @@ def read_climate(path: str | Path) -> SiteClimate:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise InputError(f"{path} is not a climate file. 'surrogate climate --out' writes one.")
     del content["format"]
-    if (version := str(content.pop("version", None))) not in ("1", "2"):
+    if (version := content.pop("version", None)) not in (1, "1", VERSION, str(VERSION)):
         raise InputError(
             f"{path} is a climate file of version {version}, and this release reads up to version "
             f"{VERSION}. Upgrade wind-surrogate."
@@ -126,7 +126,7 @@ def read_climate(path: str | Path) -> SiteClimate:
         ) from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return _from_version_1(climate) if version == "1" else climate
+    return _from_version_1(climate) if version in (1, "1") else climate
 
 
 def _from_version_1(climate: SiteClimate) -> SiteClimate:

@@ -17,6 +17,7 @@ from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.basis import Basis, Kind, Terms
 from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.fitting import MOST_INPUTS, MOST_RESPONSES, MOST_RUNS
+from surrogate.surfaces.joined import Joined, Parts
 from surrogate.surfaces.kriging import Kriging, kernel_centres
 from surrogate.surfaces.layout import Layout, lay_out
 from surrogate.surfaces.model import LoadModel, Turbine, stated_frequency
@@ -92,6 +93,7 @@ def save_model(model: LoadModel, path: str | Path) -> None:
         "units": model.units,
         "domain": asdict(model.domain),
         "runs": {column: values.tolist() for column, values in model.runs.items()},
+        "luck": model.layout.luck,
     }
     responses = [_response_record(item) for item in (model.loads | model.extremes).values()]
     # A line for each entry and each response keeps the file small and its head readable.
@@ -112,6 +114,8 @@ def _line(value: Any) -> str:
 def _response_record(response: Response) -> Record:
     surface, validation, basis = response.surface, response.validation, response.surface.basis
     scatter = surface.scatter
+    joined = basis if isinstance(basis, Joined) else None
+    basis = joined.rest if joined else basis
     kriging = basis if isinstance(basis, Kriging) else None
     return {
         **{
@@ -124,9 +128,12 @@ def _response_record(response: Response) -> Record:
         "transform": surface.transform,
         "terms": _terms_record(kriging.trend if kriging else basis),
         "kernel": kriging and {key: getattr(kriging, key) for key in _KERNEL_KEYS},
+        "joined": joined
+        and {key: getattr(joined.parts, key) for key in ("turbulence", "parameters")},
         "scatter": scatter and vars(scatter) | {"terms": _terms_record(scatter.terms)},
         "variance": surface.variance,
         "seed_effect": surface.seed_effect if surface.seed_effect.any() else None,
+        "seed_sizes": surface.seed_sizes,
         "run_share": surface.run_share,
         "widening": surface.widening,
     }
@@ -163,7 +170,8 @@ def _read_model(record: Record) -> LoadModel:
     ):
         raise ValueError("it has more runs, inputs or loads than a model may have")
     x = np.column_stack([_array(record["runs"], name, -1) for name in domain.inputs])
-    layout = lay_out(domain, x, runs.get("seed"))
+    luck = _array(record, "luck", len(x), -1, null=np.nan) if record.get("luck") else None
+    layout = lay_out(domain, x, runs.get("seed"), luck)
     responses = [_read_response(item, layout, record["runs"]) for item in record["responses"]]
     return LoadModel(
         str(record["name"]),
@@ -217,6 +225,12 @@ def _read_response(record: Record, layout: Layout, runs: Record) -> Response:
         warps = _array({"warps": [0.0] * len(lengths)} | kernel, "warps", len(lengths))
         centres = kernel_centres(layout.domain, layout.x)
         basis = Kriging(terms, centres, _number(kernel, "amplitude"), lengths, warps)
+        if joined := record.get("joined"):
+            parts = Parts(
+                layout.domain, range(len(layout.domain.inputs))[joined["turbulence"]], np.empty(0)
+            )
+            parameters = _array(joined, "parameters", len(parts.priors[0]))
+            basis = Joined(replace(parts, parameters=parameters), size, basis)
     surface = Surface(
         layout,
         transform,
@@ -227,6 +241,9 @@ def _read_response(record: Record, layout: Layout, runs: Record) -> Response:
         _array(record, "seed_effect", points) if record["seed_effect"] else np.zeros(points),
         _number(record, "run_share"),
         _number(record, "widening"),
+        _array(record, "seed_sizes", layout.effects.alone.shape[1])
+        if record.get("seed_sizes")
+        else None,
     )
     validation = Validation(
         values.mean(axis=1),

@@ -9,6 +9,7 @@ from surrogate.errors import InputError
 from surrogate.io.load_table import check_format
 from surrogate.io.tables import Table, read_table
 from surrogate.io.units import INPUT_UNITS
+from surrogate.loads.descriptors import COLUMNS, FIELD_COLUMN
 
 
 def read_run_columns(
@@ -50,7 +51,7 @@ def read_run_columns(
         standard = INPUT_UNITS.get(name, "") if len(runs.columns) else "m/s"
         units[name] = standard or table.units.get(found, "")
         runs[name] = table.numbers(column, allow_missing=True, unit=units[name])
-    for name in ("run", "seed", "status"):
+    for name in ("run", "seed", "status", FIELD_COLUMN, *COLUMNS):
         if name not in runs and (table := holder(name)).has(name):
             runs[name] = table.frame[table.find(name)].to_numpy()
     return runs, units

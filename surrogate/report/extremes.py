@@ -9,7 +9,7 @@ import pandas as pd
 from surrogate.assessment.spectrum import Spectrum
 from surrogate.climate.iec import FIFTY_YEAR_EXCEEDANCE
 from surrogate.loads.dlc11 import Extrapolation
-from surrogate.loads.extrapolation import ExtremeDistribution, plausible_loads
+from surrogate.loads.extrapolation import LongTermExtreme, plausible_loads
 from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
 from surrogate.report.plots import COLOURS, DESIGN, MUTED, SITE, label, new_figure, new_panels
 
@@ -83,7 +83,7 @@ def extrapolation_sections(
 
 
 def exceedance_grid(
-    panels: Mapping[tuple[str, str], Mapping[str, ExtremeDistribution]],
+    panels: Mapping[tuple[str, str], Mapping[str, LongTermExtreme]],
 ) -> Any:
     """Return a panel per (title, unit), each with the site's curve and then the class's."""
     figure, places = new_panels([title for title, _ in panels], 3)
@@ -148,7 +148,7 @@ def _direct_figure(result: Extrapolation, unit: str) -> Any:
     return figure
 
 
-def _levels(distribution: ExtremeDistribution, count: int) -> np.ndarray:
+def _levels(distribution: LongTermExtreme, count: int) -> np.ndarray:
     """Return exceedances to plot, closest together where the curve bends most."""
     highest = 0.9 * distribution.probability.sum()
     return highest * (_LEAST_EXCEEDANCE / highest) ** (np.linspace(0, 1, count) ** 2)

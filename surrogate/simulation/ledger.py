@@ -115,7 +115,8 @@ class Ledger:
         if outcome.status == "failed" and outcome.log:
             note += ". Log: " + " ".join(outcome.log.split())[-_LOG_LETTERS_IN_NOTE:]
         case = outcome.case
-        row = {"run": case.run, **case.values, "status": outcome.status, "note": note}
+        row = {"run": case.run, **case.values, **outcome.descriptors}
+        row |= {"status": outcome.status, "note": note}
         new = LoadTable.from_runs([({**row, **self._origin}, outcome.summary)], self._units)
         headed = with_unit_headings(new.runs, new.units)
         if set(headed) <= set(self._headings) and self._path.exists():

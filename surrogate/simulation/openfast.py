@@ -129,6 +129,23 @@ class OpenFAST:
         finally:
             (folder / _WIND).unlink(missing_ok=True)
 
+    def described_radius(self, case: Case) -> float | None:
+        if self.settings.inflow != "kaimal" or self.settings.state != "production":
+            return None
+        files = self._case_deck(case).files
+        turbsim = files[_TURBSIM]
+        is_usual = (
+            turbsim.text("TurbModel").upper() == "IECKAI"
+            and "IECstandard" in turbsim
+            and turbsim.text("IECstandard").upper() in ("1", "1-ED3", "3")
+            and turbsim.number("ScaleIEC") == 1
+            and all(
+                label not in turbsim or turbsim.text(label).lower() in ("default", "iec")
+                for label in ("SCMod1", "InCDec1")
+            )
+        )
+        return files[self._names["ElastoDyn"]].number("TipRad") if is_usual else None
+
     def run(self, case: Case, wind: WindField | None, folder: Path) -> Path:
         program = find_program(self.settings.openfast_program, INSTALL)
         self.write_case(case, folder)

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from surrogate.errors import InputError
@@ -15,6 +15,7 @@ from surrogate.loads.series import TimeSeries
 from surrogate.loads.summary import RunSummary, summarise_run
 from surrogate.simulation.cases import Case
 from surrogate.simulation.checks import doubts
+from surrogate.simulation.describing import Descriptors, descriptors_of
 from surrogate.simulation.process import RunError, log_tail
 from surrogate.simulation.settings import CampaignSettings
 from surrogate.simulation.solver import Solver
@@ -32,6 +33,7 @@ class Outcome:
     note: str = ""
     log: str = ""
     summary: RunSummary | None = None
+    descriptors: Descriptors = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,8 @@ def run_case(solver: Solver, case: Case, folders: Folders, wind: WindField | Non
             outcome = Outcome(case, "failed", str(error), log_tail(folder))
         else:
             found = doubts(series, case, settings)
-            outcome = Outcome(case, "ok", summary=_summary(series, settings))
+            summary, descriptors = _summary(series, settings), descriptors_of(solver, case, wind)
+            outcome = Outcome(case, "ok", summary=summary, descriptors=descriptors)
             if found:
                 note = "; ".join(found)
                 outcome = replace(outcome, status="suspect", note=note, log=log_tail(folder))

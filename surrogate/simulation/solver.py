@@ -32,5 +32,8 @@ class Solver(Protocol):
     def make_wind(self, case: Case, folder: Path) -> WindField | None:
         """Return that field, if the solver takes one."""
 
+    def described_radius(self, case: Case) -> float | None:
+        """Return the rotor's radius [m], if the field is of the kind that descriptors are for."""
+
     def run(self, case: Case, wind: WindField | None, folder: Path) -> Path:
         """Write and run a case, delete its wind files, and return the path of its output."""

@@ -77,6 +77,9 @@ class CommandSolver:
     def make_wind(self, case: Case, folder: Path) -> None:
         return None
 
+    def described_radius(self, case: Case) -> None:
+        return None
+
     def run(self, case: Case, wind: WindField | None, folder: Path) -> Path:
         program, *arguments = self._command.arguments
         filled = [find_program(program, _ADVICE), *(self._filled(text, case) for text in arguments)]

@@ -29,7 +29,7 @@ def calibrated(surface: Surface, shares: Array) -> Surface:
     if not influence.sum() > 0:
         return surface
     influence /= influence.sum()
-    expected = surface.variance + surface.seed_effect**2 + posterior.left_out_variance
+    expected = surface.variance + surface.left_out_variance
     excess = influence @ ((surface.y - posterior.left_out) ** 2 / expected)[known]
     freedom = max(1 / (influence @ influence), _LEAST_FREEDOM)
     factor = np.maximum(excess, 1) * (stdtrit(freedom, 0.95) / ndtri(0.95)) ** 2

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 from surrogate.errors import InputError, suggest
 from surrogate.surfaces.domain import trained_domain
 from surrogate.surfaces.layout import Layout, lay_out
+from surrogate.surfaces.luck import luck_of
 from surrogate.surfaces.methods import methods_to_try
 from surrogate.surfaces.model import DEL_COLUMN, LoadModel, Turbine, stated_frequency
 from surrogate.surfaces.response import Load, Response, fit_response
@@ -39,7 +40,8 @@ def fit_model(
     Parameters
     ----------
     frame
-        The runs. The columns `run`, `seed` and `status` are used where present.
+        The runs. The columns `run`, `seed` and `status`, and wind descriptors, are used where
+        present.
     wind_speed, inputs
         The column of wind speed [m/s], and those of the other inputs.
     loads
@@ -62,7 +64,9 @@ def fit_model(
     x = runs[list(names)].to_numpy(float)
     for column, values in zip(names, x.T, strict=True):
         notes += check_run_units(column, values)
-    layout = lay_out(trained_domain(names, x), x, runs.get("seed"))
+    luck, on_luck = luck_of(frame, runs, wind_speed)
+    notes += on_luck
+    layout = lay_out(trained_domain(names, x), x, runs.get("seed"), luck)
     if len(layout.x) < 2:
         raise InputError("The runs have only one distinct point; a surface needs at least two.")
     known_units = {
@@ -221,7 +225,7 @@ def _design_notes(layout: Layout) -> list[str]:
                 f"{name} {how}, so its effect is unknown. "
                 "Other values count as outside the trained domain."
             )
-    if not layout.repeated and np.mean(layout.common_seeds.any(axis=1)) > 0.5:
+    if not (layout.repeated or layout.blocked) and np.mean(layout.common_seeds.any(axis=1)) > 0.5:
         notes.append(
             "The runs share their seeds and few points are repeated, so the seed scatter and the "
             "intervals may be far too small. Give each run its own seed, or repeat the points."

@@ -8,18 +8,24 @@ from numpy.typing import ArrayLike, NDArray
 
 from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.domain import Domain
+from surrogate.surfaces.seed_effects import SeedEffects, seed_effects
 
 _MOST_COMMON_SEEDS = 300
+_LEAST_IN_BLOCKS, _FEWEST_BLOCKS = 0.1, 6
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """Where the runs lie: the distinct points `x`, and the point and the seed of each run."""
+    """Where the runs lie: the distinct points `x`, and the point and the seed of each run.
+
+    `luck` has each run's wind descriptors in standard deviations from their mean; NaN without.
+    """
 
     domain: Domain
     x: Array
     point_of: NDArray[np.intp]
     seed_of: NDArray[np.intp]
+    luck: Array | None = None
 
     @cached_property
     def counts(self) -> Array:
@@ -38,9 +44,27 @@ class Layout:
         shares = [self.average((self.seed_of == seed).astype(float)) for seed in common]
         return np.reshape(shares, (len(common), len(self.x))).T
 
-    def shared(self, effect: Array) -> Array:
-        """Return S, where S S' is the covariance that common seeds give the points."""
-        return effect[:, None] * self.common_seeds
+    def shared(self, effect: Array, sizes: Array | None = None) -> Array:
+        """Return S, where S S' is the covariance that common seeds give the points.
+
+        With `sizes`, a seed does more than shift its runs: see `SeedEffects`.
+        """
+        return effect[:, None] * (
+            self.common_seeds if sizes is None else self.effects.matrix(sizes)
+        )
+
+    @cached_property
+    def effects(self) -> SeedEffects:
+        """The ways in which the seeds move these runs."""
+        coded = self.domain.code(self.x)[:, 1:][:, self.domain.varies[1:]]
+        return seed_effects(self.x[:, 0], coded, self.point_of, self.seed_of, self.luck)
+
+    @property
+    def blocked(self) -> bool:
+        """Whether the runs have descriptors, or lie in blocks on one seed without being repeats."""
+        in_blocks = self.common_seeds.any(axis=1).mean() > _LEAST_IN_BLOCKS
+        enough = self.common_seeds.shape[1] >= _FEWEST_BLOCKS
+        return self.luck is not None or bool(in_blocks and enough and not self.repeated)
 
     @property
     def repeated(self) -> bool:
@@ -60,7 +84,9 @@ class Layout:
         return float(np.clip((sums**2 - squares).sum() / pairs, 0, 0.95)) if pairs else 0.0
 
 
-def lay_out(domain: Domain, x: Array, seeds: ArrayLike | None = None) -> Layout:
+def lay_out(
+    domain: Domain, x: Array, seeds: ArrayLike | None = None, luck: Array | None = None
+) -> Layout:
     """Group runs by point. Without `seeds`, every run is taken to have its own."""
     points, point_of = np.unique(x, axis=0, return_inverse=True)
     seed_of = (
@@ -68,4 +94,4 @@ def lay_out(domain: Domain, x: Array, seeds: ArrayLike | None = None) -> Layout:
         if seeds is None
         else np.unique(np.asarray(seeds, dtype=str), return_inverse=True)[1]
     )
-    return Layout(domain, points, point_of.ravel(), seed_of)
+    return Layout(domain, points, point_of.ravel(), seed_of, luck)

@@ -17,7 +17,8 @@ class Posterior:
     """Weights with the error `root @ z`, and each point predicted without its own runs.
 
     `left_out` is NaN at a point that the surface cannot do without. `freedom` is one less
-    the leverage of each fitted point: the degrees of freedom of its residual.
+    the leverage of each fitted point: the degrees of freedom of its residual. `effects` are
+    the weights of the shared columns, and `effect_variance` what is left of their variance of 1.
     """
 
     weights: Array
@@ -25,6 +26,8 @@ class Posterior:
     left_out: Array
     left_out_variance: Array
     freedom: Array
+    effects: Array
+    effect_variance: Array
 
 
 class Regression:
@@ -54,7 +57,10 @@ class Regression:
         kept[kept <= 1e-9] = np.nan
         root = inverse[:size] if self._prior_root is None else self._prior_root @ inverse[:size]
         left_out = y - (y - spread @ coefficients) / kept
-        return Posterior(root @ coefficients, root, left_out, fitted_variance / kept, freedom)
+        effects = inverse[size:] @ coefficients, np.sum(inverse[size:] ** 2, axis=1)
+        return Posterior(
+            root @ coefficients, root, left_out, fitted_variance / kept, freedom, *effects
+        )
 
 
 def _inverse_factor(design: Array, prior: Array) -> Array:

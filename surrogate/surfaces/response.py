@@ -14,10 +14,11 @@ from surrogate.surfaces.basis import Terms
 from surrogate.surfaces.bins import regression_tables
 from surrogate.surfaces.calibration import calibrated
 from surrogate.surfaces.layout import Layout
-from surrogate.surfaces.methods import METHODS, methods_to_try
+from surrogate.surfaces.methods import methods_for
+from surrogate.surfaces.noise import Noise
 from surrogate.surfaces.polynomial import sobol_indices
 from surrogate.surfaces.surface import Surface
-from surrogate.surfaces.training import Noise, pilot_noise, train
+from surrogate.surfaces.training import pilot_noise, train
 from surrogate.surfaces.validation import Validation, damage_weights, typical_damage, validate
 
 
@@ -95,7 +96,7 @@ class Response:
             return pd.Series(dtype=float)
         level = transform.inverse(surface.basis.evaluate(layout.x, surface.posterior.weights))
         own = np.where(np.isfinite(surface.variance), surface.variance * layout.counts, np.nan)
-        variance = own + surface.seed_effect**2 + surface.posterior.left_out_variance
+        variance = own + surface.left_out_variance
         deviation = np.sqrt(variance) * transform.unit(level) / transform.slope(level)
         scores = pd.Series(
             (validation.simulated - validation.predicted) / deviation[layout.point_of]
@@ -137,13 +138,13 @@ def fit_response(
     pilot: Noise | None = None,
 ) -> Response:
     """Fit `values` (runs, pooled channels) by one method, or by the best of several."""
-    names, positive = methods_to_try(method), load.m is not None
+    names, positive = methods_for(layout, method), load.m is not None
     pilot = pilot or pilot_noise(layout, values, positive)
     weights = damage_weights(layout, pilot.level, load.m)
     fits = {}
     for name in names:
         try:
-            training = train(layout, values, positive, METHODS[name], pilot)
+            training = train(layout, values, positive, names[name], pilot)
         except InputError:
             if len(names) == 1:
                 raise
@@ -185,4 +186,4 @@ def known_noise(response: Response) -> Noise | None:
     if surface.transform.positive:
         level = np.fmax(predicted, level / 2)
     variance = surface.run_share * surface.scatter.std(surface.layout.x) ** 2
-    return Noise(level, variance, surface.scatter, surface.run_share)
+    return Noise(level, variance, surface.scatter, surface.run_share, sizes=surface.seed_sizes)

@@ -59,6 +59,7 @@ class Surface:
     channel's variance that is left in the mean of a run's pooled channels. `scatter` is None where
     the runs leave nothing to estimate it from; deviations and errors are then NaN.
     `widening` multiplies the variance of the weights, for what else was chosen from the same runs.
+    With `seed_sizes`, `seed_effect` is the deviation of a run, of which they are the shares.
     """
 
     layout: Layout
@@ -70,13 +71,20 @@ class Surface:
     seed_effect: Array
     run_share: float
     widening: float
+    seed_sizes: Array | None = None
 
     @cached_property
     def posterior(self) -> Posterior:
         """The weights and their error. Solved on first use, which keeps model files small."""
-        shared = self.layout.shared(self.seed_effect)
+        shared = self.layout.shared(self.seed_effect, self.seed_sizes)
         posterior = Regression(self.basis, self.layout.x).solve(self.y, self.variance, shared)
         return replace(posterior, root=posterior.root * np.sqrt(self.widening))
+
+    @property
+    def left_out_variance(self) -> Array:
+        """The variance of each point about its prediction from the others, less its own noise."""
+        unknown = self.seed_effect**2 if self.seed_sizes is None else 0.0
+        return unknown + self.posterior.left_out_variance
 
     def _level(self, x: Array) -> Array:
         return self.transform.inverse(self.basis.evaluate(x, self.posterior.weights))

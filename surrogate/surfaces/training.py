@@ -1,47 +1,22 @@
 """Fit a surface and its seed scatter in turn, each with the help of the other."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from surrogate.surfaces.arrays import Array, rounded
+from surrogate.surfaces.blocks import train_blocks
 from surrogate.surfaces.layout import Layout
-from surrogate.surfaces.methods import Method
+from surrogate.surfaces.methods import Method, allowance
+from surrogate.surfaces.noise import Noise, Training
 from surrogate.surfaces.posterior import Posterior, Regression
-from surrogate.surfaces.scatter import LEAST_VARIANCE, Scatter, fit_scatter, with_skew
+from surrogate.surfaces.scatter import LEAST_VARIANCE, fit_scatter, with_skew
 from surrogate.surfaces.spline import fit_spline
 from surrogate.surfaces.surface import Surface, Transform
 
 # With more points than this, one round of surface and scatter settles both.
 _MOST_POINTS_FOR_TWO_ROUNDS = 2000
 _FOLDS = 5
-
-
-@dataclass(frozen=True, eq=False)
-class Noise:
-    """The load at each point, and the variance of one run there in units of scatter.
-
-    Where a surface misses by more than the scatter, `misfit` multiplies that variance (with
-    repeats) or `lack` adds to it in fitted units (without). `run_share` is as in `Surface`.
-    """
-
-    level: Array
-    run_variance: Array
-    scatter: Scatter | None = None
-    run_share: float = 1.0
-    misfit: float = 1.0
-    lack: float = 0.0
-    seed_correlation: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
-class Training:
-    """A surface, its noise, and at each point the mean load and its variance without that point."""
-
-    surface: Surface
-    noise: Noise
-    predicted: Array
-    predicted_variance: Array
 
 
 def pilot_noise(layout: Layout, values: Array, positive: bool) -> Noise:
@@ -55,9 +30,11 @@ def train(layout: Layout, values: Array, positive: bool, method: Method, start: 
     """Fit `values` (runs, pooled channels), starting from an estimate of their noise."""
     transform = _transform(values, method.power if positive else 1.0, positive)
     y = layout.average(transform.forward(values).mean(axis=1))
+    if layout.blocked and not method.per_bin:
+        return train_blocks(layout, transform, values, method, start)
     noise = start
     variance, effect = _covariance(layout, transform, method, noise)
-    basis = method.choose(layout.domain, layout.x, y, variance, layout.shared(effect))
+    basis = method.basis(layout, transform, y, variance, layout.shared(effect))
     regression = Regression(basis, layout.x)
     for _ in range(1 + (len(y) <= _MOST_POINTS_FOR_TWO_ROUNDS)):
         posterior = regression.solve(y, variance, layout.shared(effect))
@@ -72,8 +49,7 @@ def train(layout: Layout, values: Array, positive: bool, method: Method, start: 
     posterior = regression.solve(y, variance, layout.shared(effect))
     left_out, widening = posterior.left_out, 1.0
     if method.has_hyperparameters:
-        # Akaike's allowance, 2 p / n, for the p hyperparameters that the posterior takes as known.
-        widening += 2 * (4 * int(layout.domain.varies.sum()) + 6) / len(y)
+        widening = allowance(layout.domain, len(y))
     if method.selects_terms and len(y) >= 2 * _FOLDS:
         left_out = _reselected(layout, method, y, variance, layout.shared(effect))
         honest, hopeful = (

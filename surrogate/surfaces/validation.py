@@ -6,7 +6,7 @@ import numpy as np
 
 from surrogate.surfaces.arrays import Array, rounded
 from surrogate.surfaces.layout import Layout
-from surrogate.surfaces.training import Noise, Training
+from surrogate.surfaces.noise import Noise, Training
 
 _TYPICAL_MEAN_SPEED = 8.5  # m/s
 # Damage gathers in few runs. The weights are softened until this share of the points counts.
@@ -21,7 +21,8 @@ class Validation:
     ----------
     simulated, predicted
         For each run its load (the mean of pooled channels), and the mean load predicted without
-        any run at that point.
+        any run at that point. Where the runs lie in blocks or have descriptors, the prediction
+        includes what those tell of the run's luck.
     damage_error
         The root-mean-square relative error, weighted by damage. It includes seed scatter.
     bias, cov
@@ -91,12 +92,20 @@ def validate(training: Training, values: Array, weights: Array, pilot: Noise) ->
 
     def seed_part(noise: Noise) -> float:
         variance = (1 - noise.seed_correlation) * noise.run_variance / layout.counts
+        if noise.sizes is not None:
+            variance = noise.run_variance * layout.effects.own_variance(noise.sizes)
         return float(weights @ (variance * transform.unit(noise.level) ** 2)[known])
 
     # Without repeats a stiff surface takes its own misfit for scatter; the pilot does so far less.
     unexplained = weights @ (mean - bias * predicted) ** 2 - min(
         seed_part(training.noise), seed_part(pilot)
     )
+    if training.surface.seed_sizes is not None:
+        # A prediction from the other runs of its seed also carries the error of their luck.
+        level = training.noise.level
+        per_unit = (transform.unit(level) / transform.slope(level)) ** 2
+        of_luck = training.surface.left_out_variance * per_unit - training.predicted_variance
+        unexplained -= weights @ of_luck[known]
     expected = weights @ training.predicted_variance[known] if training.surface.scatter else 0.0
     error = np.sqrt(weights @ (mean - predicted) ** 2 / size)
     cov = np.sqrt(max(unexplained, expected, 0.0) / size)

@@ -109,7 +109,7 @@ class Parts:
         parts["wake_model"] = SamplingUncertainty(turbulence=wakes * wake_share)
         return replace(
             stated,
-            **dict.fromkeys(_STATED_AS.keys() - replaced, 0.0),  # type: ignore[arg-type]
+            **dict.fromkeys(_STATED_AS.keys() - replaced, 0.0),
             sampling=self._with_given("sampling", sampling or SamplingUncertainty()),
             parts={**stated.parts, **parts},
         )

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, get_args
 
 from surrogate.assessment.checks import CheckLimits
-from surrogate.assessment.extreme_turbulence import Extreme, governing_extremes
+from surrogate.assessment.extreme_turbulence import Extreme, governing_extremes, load_like
 from surrogate.assessment.lifetime import LifetimeDEL, lifetime_del, production_speeds
 from surrogate.assessment.normal_turbulence import CharacteristicLoad, Method, Tail
 from surrogate.climate.conditions import (
@@ -81,6 +81,9 @@ class DesignBasis:
     parts: Parts = field(default_factory=Parts)
     form: int | None = None
     _class_loads: dict[tuple[str, ...], list[CharacteristicLoad]] = field(
+        default_factory=dict, init=False, repr=False
+    )
+    _extremes_like: dict[tuple[str, float], Extreme] = field(
         default_factory=dict, init=False, repr=False
     )
 
@@ -201,12 +204,19 @@ class DesignBasis:
         """The class's DLC 1.3 load of each channel."""
         return governing_extremes(self.model, self.model.points(self.extreme_conditions.values))
 
+    def extreme_like(self, site: Extreme) -> Extreme:
+        """Return the class's DLC 1.3 load on the side and at the speed of a site's."""
+        if (key := (site.key, site.wind_speed)) not in self._extremes_like:
+            x = self.model.points(self.extreme_conditions.values)
+            self._extremes_like[key] = load_like(self.model, x, site)
+        return self._extremes_like[key]
+
     def tail_nodes(self, position: Position | None = None) -> Nodes:
         """Return the turbulence that DLC 1.1 integrates over, at a position and in the class.
 
         A site without any spread gives its 90 % value alone, and meets the class's.
         """
-        spread = position and position.climate.sigma_std
+        spread = position.climate.sigma_std if position else None
         if spread is not None and not spread.any():
             return "quantile"
         return "weibull tail" if self.form == 4 else "lognormal tail"

@@ -19,6 +19,7 @@ class Comparison:
 
     `inside` is the ratio with the site's conditions brought back to the runs, and so a lower bound.
     It is None where there is no such bound. `outside` says that `ratio` is extrapolated.
+    Its interval may pass the limit by `tolerance`, and the ratio itself by a quarter of that.
     """
 
     load: str
@@ -27,6 +28,7 @@ class Comparison:
     inside: LoadIndex | None
     outside: bool
     allowed: float = 1.0
+    tolerance: float = 0.0
 
     @property
     def standing(self) -> Standing:
@@ -41,7 +43,10 @@ class Comparison:
             return "outside"
         if not self._has_error:
             return "undefined"
-        return "close" if self.ratio.p95 > limit else "passes"
+        is_close = (
+            max(self.ratio.value - self.tolerance / 4, self.ratio.p95 - self.tolerance) > limit
+        )
+        return "close" if is_close else "passes"
 
     @property
     def _has_error(self) -> bool:

@@ -45,6 +45,8 @@ class Fatigue:
         The load index at which the design lasts exactly that long.
     curve_damage
         The damage in the design life on the load's own S-N curve, if it has one.
+    correction
+        The factor by which direct runs have changed the model's DEL.
     """
 
     load: str
@@ -61,6 +63,7 @@ class Fatigue:
     design_life: float
     allowed: float
     curve_damage: float | None
+    correction: float = 1.0
 
     @cached_property
     def index(self) -> LoadIndex:
@@ -86,7 +89,7 @@ class Fatigue:
     def part_budget(self) -> Budget:
         """The same COV, by the independent parts of the climate's uncertainty."""
         terms = {
-            part: math.sqrt(max(self.slopes @ covariance @ self.slopes, 0))
+            part: math.sqrt(max(float(self.slopes @ covariance @ self.slopes), 0))
             for part, covariance in self.covariances.items()
             if covariance.any()
         }

@@ -16,6 +16,8 @@ from surrogate.verdict.basis import TAIL_EXPONENT
 from surrogate.verdict.judged import PositionResult
 from surrogate.verdict.limit_states import Design, Loaded
 
+_POSITIONS_COMPARED = 2
+
 
 @dataclass(frozen=True, eq=False)
 class NormalTurbulenceDesign(Design):
@@ -93,12 +95,24 @@ class NormalTurbulenceDesign(Design):
         )
 
     def most_loaded(self, results: Iterable[PositionResult]) -> PositionResult:
-        def load(result: PositionResult) -> float:
+        """The verdict's fit may be another, so it only picks the few positions to compare."""
+        basis = self.basis
+
+        def judged(result: PositionResult) -> float:
             if found := result.loads.fifty_year.get(self.load):
                 return abs(found.sides[0].value)
             return result.fatigue.get(self.load, result.limiting).index.value
 
-        return max(results, key=load)
+        def own(result: PositionResult) -> float:
+            found = result.loads.fifty_year.get(self.load)
+            if found and found.method == self.extrapolation:
+                return judged(result)
+            conditions = basis.conditions_at(result.position, None, basis.tail_nodes())
+            return abs(self.tail.loads(self.extrapolation, conditions)[0].value)
+
+        likely = sorted(results, key=judged, reverse=True)[:_POSITIONS_COMPARED]
+        can_compare = len(likely) > 1 and self.extrapolation in self.tail.methods
+        return max(likely, key=own) if can_compare else likely[0]
 
 
 @dataclass(frozen=True, eq=False)

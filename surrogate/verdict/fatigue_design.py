@@ -102,7 +102,8 @@ class FatigueDesign(Design):
             # Both editions' forms stand for one turbulence model, of which the class has its own.
             lifetime_del = found.index.value * self._class_del
         else:
-            lifetime_del = self._del(basis.conditions_at(position, found.m, self._distribution))
+            whole = basis.conditions_at(position, found.m, self._distribution)
+            lifetime_del = found.correction * self._del(whole)
         # The directions are merged only for the spectrum's shape and the climate's errors.
         merged = basis.merged_at(position, found.m, "quantile")
         uncertainty = basis.uncertainty_at(position, found.m)

@@ -22,6 +22,9 @@ from surrogate.verdict.comparison import Comparison, with_stated_error
 from surrogate.verdict.component import Fatigue, assess_fatigue
 from surrogate.verdict.position import Position
 
+#: The choice of a tail moves a ratio of 50-year loads by more than this.
+_FIFTY_YEAR_TOLERANCE = 0.02
+
 
 @dataclass(frozen=True, eq=False)
 class FiftyYear:
@@ -79,16 +82,23 @@ class PositionLoads:
     @cached_property
     def dlc13(self) -> list[Comparison]:
         """The loads in extreme turbulence."""
-        return [
-            self._extreme(channel, site, self.basis.extremes[channel], self.inside[channel])
-            for channel, site in self.extremes.items()
-        ]
+        rows = []
+        for channel, site in self.extremes.items():
+            row = self._extreme(channel, site, self.basis.extremes[channel], self.inside[channel])
+            # The class's largest load is at least its load where the site has its own, and the
+            # errors of those two mostly cancel.
+            alike = extreme_ratio(site, self.basis.extreme_like(site))
+            rows.append(replace(row, ratio=replace(row.ratio, p95=min(row.ratio.p95, alike.p95))))
+        return rows
 
     @cached_property
     def dlc11(self) -> list[Comparison]:
         """The 50-year loads that can be believed. They are too uncertain to reject a position."""
         return [
-            self._extreme(channel, found.sides[0], self.class_fifty_year(channel)[0], None)
+            replace(
+                self._extreme(channel, found.sides[0], self.class_fifty_year(channel)[0], None),
+                tolerance=_FIFTY_YEAR_TOLERANCE,
+            )
             for channel, found in self.fifty_year.items()
             if channel not in self.wild_channels
         ]

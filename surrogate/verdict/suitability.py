@@ -10,8 +10,9 @@ from threadpoolctl import threadpool_limits
 from surrogate.climate.iec import DesignClass, design_class
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Treatment
-from surrogate.errors import InputError
+from surrogate.errors import InputError, suggest
 from surrogate.loads.sn_curve import SNCurve
+from surrogate.loads.table import LoadTable
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.uncertainty.measured import Parts
@@ -23,6 +24,7 @@ from surrogate.verdict.position import Position
 from surrogate.verdict.result import PositionLoads, loads_at
 from surrogate.verdict.rules import Finding
 from surrogate.verdict.turbine import TurbineLife, model_correlation, turbine_life
+from surrogate.verdict.verification.estimate import Verification, verify
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,7 @@ class Assessment:
 
     basis: DesignBasis = field(repr=False)
     positions: Mapping[str, PositionResult]
+    verifications: Sequence[Verification] = field(default=(), repr=False)
 
     @property
     def _loads(self) -> list[PositionLoads]:
@@ -57,7 +60,9 @@ class Assessment:
     @cached_property
     def warnings(self) -> list[str]:
         """What weakens the answer without deciding it, the model's and the mast's own included."""
-        return coverage.warnings(self.basis, self._loads)
+        unsound = [name for found in self.verifications for name in found.left_out]
+        left_out = f"The verification leaves out pairs that are not sound: {', '.join(unsound)}."
+        return coverage.warnings(self.basis, self._loads) + [left_out] * bool(unsound)
 
     @cached_property
     def lives(self) -> dict[str, TurbineLife]:
@@ -91,6 +96,20 @@ class Assessment:
     def lowest_class(self) -> dict[str, str | None]:
         """The lowest class that is confirmed for "fatigue", and "overall"; None if none is."""
         return {key: lowest_class(self.class_table, key) for key in ("fatigue", "overall")}
+
+    def result_at(self, position: str | None) -> PositionResult:
+        """Return a position's result by its name; by default the limiting one's."""
+        if position is not None and position not in self.positions:
+            raise InputError(
+                f"There is no position {position!r}. {suggest(position, self.positions)}"
+            )
+        return self.limiting if position is None else self.positions[position]
+
+    def verified(self, table: LoadTable, position: str | None = None) -> "Assessment":
+        """Return this assessment with one position resting on the runs of `surrogate verify`."""
+        found = verify(self.result_at(position).loads, table)
+        positions = {**self.positions, found.direct.position.name: judge(found.direct)}
+        return Assessment(self.basis, positions, [*self.verifications, found])
 
     def with_doubts(self, doubts: Iterable[tuple[str, str]]) -> "Assessment":
         """Return this assessment with more open questions, each a position and a finding."""

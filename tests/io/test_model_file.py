@@ -57,7 +57,7 @@ def test_a_model_of_each_format_gives_the_results_that_it_gave_when_saved(versio
 @pytest.mark.parametrize(
     ("damage", "text"),
     [
-        (lambda record: record.update(version=3), "format version 3"),
+        (lambda record: record.update(version=99), "format version 99"),
         (lambda record: record.pop("format"), "not a load model"),
         (lambda record: record.pop("domain"), "'domain' is missing"),
         (lambda record: record["responses"][0]["variance"].pop(), "'variance' has the wrong size"),

@@ -152,7 +152,7 @@ def test_site_a_starts_with_four_pages_for_a_client_and_heads_every_table(site_a
     ):
         assert told in client
     page = page[: page.rindex("</section>")]
-    assert page.count("<table") == page.count("</h3>\n<table") > 15
+    assert page.count("<table") == page.count("</h3><table") > 15
 
 
 def test_site_a_adds_up_and_sampling_confirms_its_first_order(site_a):

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from surrogate.verdict.classes import lowest_class
 from surrogate.verdict.comparison import Comparison
+from surrogate.verdict.headline import worst_of
 from surrogate.verdict.suitability import Assessment
+from surrogate.verdict.verification.design import runs_needed
 
 
 class PartWords(NamedTuple):
@@ -33,6 +35,7 @@ _ON_DATA = {
     "model": "Use a load model that takes turbulence, shear, density and inflow, and has extremes.",
     "hidden": "Judge by direction, which is the default.",
 }
+_OPEN = ("close", "outside", "undefined")
 _NOTABLE_WAKE_SHARE = 0.1
 
 
@@ -41,10 +44,11 @@ def next_steps(assessment: Assessment) -> list[str]:
     findings = [one for result in assessment.positions.values() for one in result.findings]
     causes, topics = {one.cause for one in findings}, {one.topic for one in findings}
     steps = [text for cause, text in _ON_DATA.items() if cause in causes]
+    steps += _verification(assessment)
     if causes & {"exceeds", "above", "close"} and topics != {"curve"}:
         steps += [class_advice(assessment), *_margins(assessment), *_wakes(assessment)]
-    if causes & {"close", "outside", "undefined"} and "exceeds" not in causes:
-        steps.append("Settle what the model cannot with direct simulations of this site.")
+    if causes & {"outside", "undefined"} and not steps:
+        steps.append("Add runs in this site's conditions to the load model, or simulate the site.")
     if "curve" in topics:
         steps.append("Check the S-N curve, or strengthen the detail: it fails within the life.")
     if not findings:
@@ -64,6 +68,24 @@ def class_advice(assessment: Assessment) -> str:
     if lowest["fatigue"] and lowest["fatigue"] != lowest["overall"]:
         text += f" For fatigue alone, {lowest['fatigue']} would do."
     return text
+
+
+def _verification(assessment: Assessment) -> Iterator[str]:
+    open_positions = [
+        result
+        for result in assessment.positions.values()
+        if result.verdict == "not confirmed"
+        and any(
+            one.topic in ("DLC 1.2", "DLC 1.3") and one.cause in _OPEN for one in result.findings
+        )
+    ]
+    if open_positions:
+        worst = worst_of(open_positions)
+        place = f" --position {worst.position.name}" * (len(assessment.positions) > 1)
+        yield (
+            f"Settle it by direct simulation: 'surrogate verify STUDY{place}' writes the design, "
+            f"of {runs_needed(worst.loads)} runs."
+        )
 
 
 def _margins(assessment: Assessment) -> Iterator[str]:

@@ -11,5 +11,7 @@ def part(case: SiteCase) -> Part:
     if not case.position.stability:
         return Part()
     tables, by_quantile = stability_tables(case), case.basis.turbulence == "quantile"
-    shown = section(case.position.name, *tables.values(), by_quantile)
+    shown = section(
+        case.position.name, tables["stability"], tables["stability_damage"], by_quantile
+    )
     return Part(tables, tables, [shown])

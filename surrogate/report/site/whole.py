@@ -15,6 +15,7 @@ from surrogate.report.site import (
     stability,
     two_slope,
     validation,
+    verification,
     wind,
 )
 from surrogate.verdict.detail.case import SiteCase
@@ -40,6 +41,7 @@ def site_report(
             loads.part(assessment),
             wind.part(case),
             drivers.part(case),
+            verification.part(assessment),
             classes.part(assessment),
             stability.part(case),
             *analyses,

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from surrogate.assessment.normal_turbulence import MOST_OUTSIDE_SHARE
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError
 from surrogate.io.output import csv_text, json_text
 from surrogate.io.toml_file import read_toml
 from surrogate.study.runner import find_study, study_name, study_settings
@@ -41,19 +41,17 @@ class Export:
         }
 
 
-def _open(path: Path, position: str | None) -> tuple[SiteCase, PositionResult, Sequence[str]]:
+def open_position(path: Path, position: str | None) -> tuple[SiteCase, PositionResult, list[str]]:
+    """Return a study file's site, one of its positions, and the warnings."""
     settings = study_settings(read_toml(path), str(path))
     if not isinstance(settings, Settings):
         raise InputError(f"{path}: only a site study has lifetime loads, not {settings.kind!r}.")
     try:
         case, reading = open_case(settings, path.parent)
-        results = case.assessment.positions
-        if position is not None and position not in results:
-            raise InputError(f"there is no position {position!r}. {suggest(position, results)}")
+        result = case.assessment.result_at(position)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    warnings = list(dict.fromkeys([*reading.warnings, *case.assessment.warnings]))
-    return case, results[position or case.position.name], warnings
+    return case, result, list(dict.fromkeys([*reading.warnings, *case.assessment.warnings]))
 
 
 def lifetime_loads(study: str | Path, position: str | None = None) -> dict[str, LifetimeLoad]:
@@ -61,14 +59,14 @@ def lifetime_loads(study: str | Path, position: str | None = None) -> dict[str, 
 
     `study` is a name, a folder or a file. By default the position is the limiting one.
     """
-    case, result, _ = _open(find_study(study), position)
+    case, result, _ = open_position(find_study(study), position)
     return case.lifetime_loads_at(result.position)
 
 
 def export_study(study: str | Path, position: str | None, samples: int, seed: int) -> Export:
     """Return the tables that `surrogate export` writes."""
     path = find_study(study)
-    case, result, warnings = _open(path, position)
+    case, result, warnings = open_position(path, position)
     basis = case.basis
     tables = export_tables(case.lifetime_loads_at(result.position), samples, seed)
     fatigue = result.fatigue.values()

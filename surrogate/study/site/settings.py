@@ -148,6 +148,8 @@ class Settings(StudySettings):
     fatigue: FatigueSettings = FatigueSettings()
     extremes: ExtremesSettings = ExtremesSettings()
     uncertainty: UncertaintySettings = UncertaintySettings()
+    #: By position, the load table of its runs from `surrogate verify`.
+    verify: dict[str, str] = Field(default_factory=dict)
     reliability: ReliabilitySettings | None = None
 
     @model_validator(mode="before")

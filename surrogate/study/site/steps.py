@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from surrogate.errors import InputError
+from surrogate.io.load_table import read_load_table
 from surrogate.report.part import Part
 from surrogate.report.site import reliability, uncertainty
 from surrogate.report.site.whole import site_report
@@ -19,7 +21,13 @@ def open_case(settings: Settings, folder: Path) -> tuple[SiteCase, Part]:
     """Return the assessed site, and what reading it has to report."""
     basis = settings.basis(open_model(settings.model, folder))
     positions, reading = read_positions(settings.site, settings.farm, basis, folder)
-    return SiteCase(assess_positions(basis, positions)), reading
+    assessment = assess_positions(basis, positions)
+    for position, table in settings.verify.items():
+        try:
+            assessment = assessment.verified(read_load_table(folder / table), position)
+        except InputError as error:
+            raise InputError(f"verify.{position}: {table}: {error}") from None
+    return SiteCase(assessment), reading
 
 
 def reliability_part(case: SiteCase, settings: ReliabilitySettings) -> Part:

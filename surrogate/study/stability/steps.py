@@ -1,5 +1,6 @@
 """The keys of a stability study, and its steps in the order of its report."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -14,9 +15,9 @@ from surrogate.io.toml_file import read_toml
 from surrogate.report import stability_classes
 from surrogate.report.blocks import Notice, Section
 from surrogate.report.part import Part, joined
+from surrogate.report.site import stability as site_stability
 from surrogate.study.runner import study_settings
 from surrogate.study.settings import Strict, StudySettings
-from surrogate.study.site import stability as site_stability
 from surrogate.study.site.settings import Settings as SiteStudy
 from surrogate.study.site.steps import open_case
 from surrogate.study.stability import profiles, turbulence
@@ -94,4 +95,7 @@ def _site(path: Path) -> Part:
     study = study_settings(read_toml(path), str(path))
     if not isinstance(study, SiteStudy) or not study.site.stability:
         raise InputError(f"site: {path} is no site study with tables [site.stability.NAME].")
-    return site_stability.part(open_case(study, path.parent)[0])
+    found = site_stability.part(open_case(study, path.parent)[0])
+    return replace(
+        found, sections=[replace(found.sections[0], title="Stability classes of the site")]
+    )

@@ -71,7 +71,7 @@ def contribution_table(case: SiteCase) -> pd.DataFrame:
             "load": load,
             "component": case.model.loads[load].label,
             **contributions(case.model, load, case.conditions(load), case.basis.conditions),
-            "load_index": fatigue.index.value,
+            "load_index": fatigue.index.value / fatigue.correction,
         }
         for load, fatigue in case.assessment.limiting.fatigue.items()
     )

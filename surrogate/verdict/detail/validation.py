@@ -30,7 +30,7 @@ def validation_table(case: SiteCase, quadratic: LoadModel | None) -> pd.DataFram
             "bias": response.validation.bias,
             "cov": response.validation.cov,
             "outside_share": fatigue[load].outside_share,
-            "load_index": fatigue[load].index.value,
+            "load_index": fatigue[load].index.value / fatigue[load].correction,
             "quadratic_damage_error": quadratic.loads[load].validation.damage_error
             if quadratic
             else np.nan,

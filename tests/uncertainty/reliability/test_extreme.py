@@ -5,43 +5,33 @@ from scipy import stats
 from surrogate.loads.extrapolation import PERIODS_PER_YEAR, GumbelExtreme
 from surrogate.uncertainty.reliability.extreme import (
     SHARED,
-    annual_maximum_11,
-    annual_maximum_13,
+    AnnualMaximum,
+    annual_maximum,
     extreme_state,
     straightened,
 )
-from surrogate.uncertainty.reliability.solver import NoIndexError
-from surrogate.uncertainty.reliability.variables import DEFAULTS
+from surrogate.uncertainty.reliability.variables import DEFAULTS, Variable
 
 
 @pytest.mark.parametrize(("side", "sign"), [("max", 1), ("min", -1)])
 def test_a_year_of_gumbel_extremes_is_gumbel(side, sign):
     ten_minutes = GumbelExtreme(side, np.ones(1), np.array([sign * 100.0]), np.array([10.0]))
-    annual, scores = annual_maximum_11(ten_minutes), np.array([-2.2, 0.3, 4.1])
+    annual, scores = annual_maximum(ten_minutes), np.array([-2.2, 0.3, 4.1])
     expected = stats.gumbel_r(100 + 10 * np.log(PERIODS_PER_YEAR), 10).ppf(stats.norm.cdf(scores))
     assert annual.characteristic == pytest.approx(247.824, abs=1e-3)
     assert annual.at(scores) == pytest.approx(expected, rel=1e-5)
 
 
-def test_the_load_of_extreme_turbulence_returns_once_in_fifty_years():
-    annual = annual_maximum_13(-1000.0, 60.0)
-    assert annual.at(stats.norm.ppf(np.exp(-1 / 50))) == pytest.approx(1000)
-    assert annual.at(stats.norm.ppf((np.arange(10**5) + 0.5) / 10**5)).std() == pytest.approx(
-        60, 1e-3
-    )
-    with pytest.raises(NoIndexError, match="scatter"):
-        annual_maximum_13(1000.0, np.nan)
-
-
 def test_form_agrees_with_sampling_once_the_skewed_factors_are_one():
     variables = {name: DEFAULTS["steel"][name] for name in SHARED}
-    state = extreme_state(variables, annual_maximum_13(1100.0, 100.0), 1000.0, 1.35)
+    scale = np.sqrt(6) / np.pi
+    year = Variable("gumbel", 1100 - 100 * scale * (np.log(50) - np.euler_gamma), 100)
+    state = extreme_state(variables, AnnualMaximum(year, 1100.0), 1000.0, 1.35)
     rng, count = np.random.default_rng(0), 1_000_000
 
     def lognormal(cov):
         return rng.lognormal(-np.log1p(cov**2) / 2, np.sqrt(np.log1p(cov**2)), count)
 
-    scale = np.sqrt(6) / np.pi
     load = rng.gumbel(1100 - 100 * scale * np.log(50), 100 * scale, count)
     load *= rng.gumbel(1 - 0.1 * scale * np.euler_gamma, 0.1 * scale, count)
     resistance = lognormal(0.05)

@@ -1,0 +1,1 @@
+"""Direct simulation of a position beside its class, on shared seeds."""

@@ -1,0 +1,157 @@
+"""A position's loads from its direct runs.
+
+Each pair measures how far the model's ratio of site to class is off. The model only weighs the
+pairs, and carries their result to the conditions between them.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from surrogate.assessment.extreme_turbulence import Extreme
+from surrogate.assessment.lifetime import Z_95, lifetime_del
+from surrogate.climate.site import Array
+from surrogate.errors import InputError
+from surrogate.loads.dlc11 import run_numbers
+from surrogate.loads.table import LoadTable
+from surrogate.surfaces.response import Response
+from surrogate.verdict.component import Fatigue
+from surrogate.verdict.result import PositionLoads
+from surrogate.verdict.verification.design import NEAR
+from surrogate.verdict.verification.pairs import Pairs, pairs_of
+
+# How far apart two conditions count as, by input, when each is given to its nearest pair.
+_SPEED_STEP, _OTHER_STEP = 2.0, 0.25
+_MOST_OFF = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Verification:
+    """A position's loads by the model and by direct runs, and the pairs that were not sound."""
+
+    modelled: PositionLoads
+    direct: PositionLoads
+    runs: int
+    left_out: list[str]
+
+    def table(self) -> pd.DataFrame:
+        """Return a row per load case and load. A load that no pair stands for has no `ratio`."""
+        rows = []
+        for case, before, after, simulated in (
+            ("DLC 1.2", self.modelled.dlc12, self.direct.dlc12, self.direct.fatigue),
+            ("DLC 1.3", self.modelled.dlc13, self.direct.dlc13, self._simulated_extremes),
+        ):
+            for model, direct in zip(before, after, strict=True):
+                known = 1 if direct.load in simulated else math.nan
+                row = {"position": self.direct.position.name, "load_case": case}
+                row |= {"load": direct.load, "component": direct.label}
+                figures = {}
+                for name, ratio, factor in (
+                    ("ratio", direct.ratio, known),
+                    ("model", model.ratio, 1),
+                ):
+                    values = factor * np.array([ratio.value, ratio.p05, ratio.p95])
+                    figures |= dict(zip((name, f"{name}_p05", f"{name}_p95"), values, strict=True))
+                rows.append(row | figures | {"standing": direct.standing})
+        return pd.DataFrame(rows)
+
+    @property
+    def _simulated_extremes(self) -> set[str]:
+        before = self.modelled.extremes
+        return {name for name, found in self.direct.extremes.items() if found is not before[name]}
+
+
+def verify(loads: PositionLoads, table: LoadTable) -> Verification:
+    """Return the position's loads as the runs of a `verification_design` give them."""
+    pairs = pairs_of(loads, table)
+    fatigue = {
+        load: _fatigue(loads, found, pairs["fatigue"]) for load, found in loads.fatigue.items()
+    }
+    simulated = {
+        channel: direct
+        for channel, found in loads.extremes.items()
+        if (direct := _extreme(loads, found, pairs["extreme"]))
+    }
+    direct_loads = replace(
+        loads,
+        fatigue=fatigue,
+        extremes={**loads.extremes, **simulated},
+        inside={**loads.inside, **simulated},
+    )
+    runs = sum(2 * len(part.site) for part in pairs.values())
+    left_out = [name for part in pairs.values() for name in part.left_out]
+    return Verification(loads, direct_loads, runs, left_out)
+
+
+def _simulated(response: Response, runs: pd.DataFrame) -> Array:
+    return np.column_stack([run_numbers(runs.reset_index(), name) for name in response.columns])
+
+
+def _noise(standard_error: float, freedom: float) -> float:
+    """Return the deviation of a normal variable with the 90 % interval of Student's."""
+    return float(standard_error * special.stdtrit(max(freedom, 1), 0.95) / Z_95)
+
+
+def _fatigue(loads: PositionLoads, found: Fatigue, pairs: Pairs) -> Fatigue:
+    basis, model, m = loads.basis, loads.basis.model, found.m
+    response, site = model.loads[found.load], basis.conditions_at(loads.position, None)
+    x = model.points(site.values)
+    modelled = lifetime_del(model, found.load, x, site.probability)
+    steps = np.r_[_SPEED_STEP, _OTHER_STEP * np.ptp([*model.domain.bounds.values()], axis=1)[1:]]
+    apart = np.sum(((x[:, None] - model.points(pairs.site)) / (steps + 1e-12)) ** 2, axis=2)
+    nearest = apart <= apart.min(axis=1, keepdims=True) + 1e-6
+    weights = modelled.damage_shares @ (nearest / nearest.sum(axis=1, keepdims=True))
+
+    def damage(runs: pd.DataFrame) -> Array:
+        """Return each run's weighted damage over what the model expects of it."""
+        relative = _simulated(response, runs) / response.effective(model.points(runs))[:, None]
+        if not 1 / _MOST_OFF < np.median(relative) < _MOST_OFF:
+            raise InputError(
+                f"The runs' {found.load} is {np.median(relative):.3g} times the model's. They are "
+                "of another turbine, unit or cycle rate."
+            )
+        return weights * np.mean(relative**m, axis=1)
+
+    at_site, in_class = damage(pairs.site), damage(pairs.design)
+    value = modelled.value * (at_site.sum() / in_class.sum()) ** (1 / m)
+    # The jackknife: how the ratio moves when each pair is left out.
+    without = np.log((at_site.sum() - at_site) / (in_class.sum() - in_class)) / m
+    error = math.sqrt((len(without) - 1) * without.var())
+    noise = _noise(error, weights.sum() ** 2 / (weights @ weights) - 1)
+    # What is left of the model's error is the class's own, weighted by speed as the site is.
+    design = basis.conditions
+    by_bin = np.bincount(site.bin, modelled.damage_shares, len(design.speeds))
+    within_bin = (
+        found.design.damage_shares / np.bincount(design.bin, found.design.damage_shares)[design.bin]
+    )
+    shape_error = response.error(model.points(design.values), by_bin[design.bin] * within_bin)
+    direct = replace(found.site, value=value, outside_share=0.0, error=shape_error, noise=noise)
+    factor = value / found.site.value
+    return replace(
+        found,
+        site=direct,
+        inside=direct,
+        by_direction=value,
+        correction=factor,
+        curve_damage=found.curve_damage and found.curve_damage * factor**m,
+    )
+
+
+def _extreme(loads: PositionLoads, found: Extreme, pairs: Pairs) -> Extreme | None:
+    model, speeds = loads.basis.model, pairs.site["wind_speed"].to_numpy(float)
+    near = np.abs(speeds - found.wind_speed) <= NEAR
+    if near.sum() < 2:
+        return None
+    response = model.extremes[found.key]
+    at_site, in_class = (
+        _simulated(response, runs[near]).mean(axis=1) / response.mean(model.points(runs[near]))
+        for runs in (pairs.site, pairs.design)
+    )
+    factor = at_site.mean() / in_class.mean()
+    misses = at_site / at_site.mean() - in_class / in_class.mean()
+    noise = _noise(misses.std(ddof=1) / math.sqrt(near.sum()), near.sum() - 1)
+    error = loads.basis.extreme_like(found).error
+    return replace(found, value=found.value * factor, outside=False, error=error, noise=noise)
