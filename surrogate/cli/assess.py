@@ -30,6 +30,7 @@ def _number(text: str) -> Any:
     return Option(help=text)
 
 
+@mast.with_mast_options
 def command(
     model: Annotated[str, Argument(metavar="MODEL", help="A model file, nrel5mw or iea10mw.")],
     files: Annotated[
@@ -83,31 +84,14 @@ def command(
     v50: Annotated[float | None, _number("The 50-year 10-minute wind [m/s].")] = None,
     terrain_factor: Annotated[float | None, _number("C_CT, on the ambient turbulence.")] = None,
     mast_distance: Annotated[float | None, _number("From the mast to the turbines [m].")] = None,
-    shear: mast.Shear = None,
-    air_density: mast.AirDensity = None,
-    inflow_angle: mast.InflowAngle = None,
-    speed: mast.Speed = None,
-    std: mast.Std = None,
-    ti: mast.Ti = None,
-    direction: mast.Direction = None,
-    time: mast.Time = None,
-    temperature: mast.Temperature = None,
-    pressure: mast.Pressure = None,
-    humidity: mast.Humidity = None,
-    height: mast.Height = None,
-    cups: mast.Cups = None,
-    speed_unit: mast.SpeedUnit = None,
-    day_first: mast.DayFirst = None,
-    sheet: mast.Sheet = None,
-    exclude: mast.Exclude = None,
-    clean: mast.Clean = True,
+    **given: Any,
 ) -> None:
     """Assess a site or farm, and write report.html, results.json and its tables.
 
     The options from --speed on are for a mast's records. Curtailment, uncertainty and the rest
     need a study file: see 'surrogate init'.
     """
-    options = dict(locals())
+    options = locals() | given
     tables: dict[str, dict[str, Any]] = {
         table: {key: options[key] for key in keys if options[key] is not None}
         for table, keys in _KEYS.items()

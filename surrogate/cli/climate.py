@@ -3,7 +3,7 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -15,27 +15,10 @@ from surrogate.io.output import json_text, write_atomic
 from surrogate.study.site.mast import mast_analysis, mast_part
 
 
+@mast.with_mast_options
 def command(
     files: mast.Files,
-    speed: mast.Speed = None,
-    std: mast.Std = None,
-    ti: mast.Ti = None,
-    direction: mast.Direction = None,
-    time: mast.Time = None,
-    temperature: mast.Temperature = None,
-    pressure: mast.Pressure = None,
-    humidity: mast.Humidity = None,
-    shear: mast.Shear = None,
-    air_density: mast.AirDensity = None,
-    inflow_angle: mast.InflowAngle = None,
-    height: mast.Height = None,
     hub_height: mast.HubHeight = None,
-    cups: mast.Cups = None,
-    speed_unit: mast.SpeedUnit = None,
-    day_first: mast.DayFirst = None,
-    sheet: mast.Sheet = None,
-    exclude: mast.Exclude = None,
-    clean: mast.Clean = True,
     balance_seasons: Annotated[bool, Option(help="Let every calendar month count alike.")] = True,
     sectors: Annotated[int, Option(help="Number of direction sectors.")] = 12,
     probabilities: Annotated[
@@ -56,12 +39,13 @@ def command(
     json: Annotated[bool, Option("--json", help="Print all results as JSON.")] = False,
     out: Annotated[Path | None, Option("--out", "-o", help="Write the climate file.")] = None,
     report: Annotated[Path | None, Option(help="Write an HTML report.")] = None,
+    **given: Any,
 ) -> None:
     """Derive a site climate from mast records. Prints a table by sector, or JSON.
 
     Columns that are not named are guessed from their names and units, and each guess is stated.
     """
-    settings = mast.mast_settings(locals())
+    settings = mast.mast_settings(locals() | given)
     mast.protect_records(settings, out, report)
     analysis = mast_analysis(settings, hub_height=hub_height)
     mast.tell_what_was_done(analysis)

@@ -1,7 +1,7 @@
 """`surrogate consumed`: damage accumulated through a measured record."""
 
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated, Any, cast
 
 from typer import Option
 
@@ -19,6 +19,7 @@ from surrogate.report.page import render_page
 from surrogate.study.site.mast import mast_analysis, mast_part
 
 
+@mast.with_mast_options
 def command(
     model_name: Model,
     files: mast.Files,
@@ -39,34 +40,17 @@ def command(
         list[str] | None,
         Option("--input", metavar="NAME:VALUE", help="A model input that no mast measures."),
     ] = None,
-    speed: mast.Speed = None,
-    std: mast.Std = None,
-    ti: mast.Ti = None,
-    direction: mast.Direction = None,
-    time: mast.Time = None,
-    temperature: mast.Temperature = None,
-    pressure: mast.Pressure = None,
-    humidity: mast.Humidity = None,
-    shear: mast.Shear = None,
-    air_density: mast.AirDensity = None,
-    inflow_angle: mast.InflowAngle = None,
-    height: mast.Height = None,
     hub_height: mast.HubHeight = None,
-    cups: mast.Cups = None,
-    speed_unit: mast.SpeedUnit = None,
-    day_first: mast.DayFirst = None,
-    sheet: mast.Sheet = None,
-    exclude: mast.Exclude = None,
-    clean: mast.Clean = True,
     history: Annotated[Path | None, Option(help="Write the consumed share day by day.")] = None,
     report: Annotated[Path | None, Option(help="Write an HTML report.")] = None,
     out: Out = None,
+    **given: Any,
 ) -> None:
     """Print the share of its design life that each load consumed during a measured record.
 
     The wind is taken to the model's hub height.
     """
-    settings = mast.mast_settings(locals())
+    settings = mast.mast_settings(locals() | given)
     mast.protect_records(settings, out, history, report)
     design, model = design_class(class_name or DEFAULT_CLASS, edition), open_model(model_name)
     further = dict(mast.pair(text, "--input", "yaw:0") for text in constants or ())

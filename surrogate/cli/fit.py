@@ -12,12 +12,14 @@ from surrogate.cli.options import parse_load, protect_inputs
 from surrogate.errors import InputError, suggest
 from surrogate.io.cells import split_unit
 from surrogate.io.model_file import load_model, save_model
-from surrogate.io.run_columns import read_run_columns
+from surrogate.io.run_columns import read_run_tables, run_columns
+from surrogate.io.tables import Table
 from surrogate.io.units import INPUT_UNITS
 from surrogate.surfaces.fitting import fit_model, listing
 from surrogate.surfaces.methods import METHODS, methods_to_try
-from surrogate.surfaces.model import LoadModel, Turbine
+from surrogate.surfaces.model import DEL_COLUMN, LoadModel, Turbine
 from surrogate.surfaces.response import Load, Response
+from surrogate.surfaces.usual_columns import usual_inputs, usual_loads
 
 _TURBINE = "CUT_IN,RATED,CUT_OUT,HUB_HEIGHT,DIAMETER"
 
@@ -37,7 +39,11 @@ def command(
     ] = None,
     loads: Annotated[
         list[str] | None,
-        _many("--load", "COLUMN:M", "A DEL and its Wöhler exponent. NAME:=A+B+C:M pools columns."),
+        _many(
+            "--load",
+            "COLUMN:M",
+            "A DEL and its Wöhler exponent. NAME:=A+B+C:M pools. Default: the del_ columns.",
+        ),
     ] = None,
     extremes: Annotated[
         list[str] | None, _many("--extreme", "COLUMN", "A maximum or minimum; also NAME:=A+B+C.")
@@ -70,22 +76,29 @@ def command(
     """Fit a load model to a table of DELs, and print how well each method predicts unseen runs."""
     methods_to_try(method)
     protect_inputs(out, [table])
-    wanted = [_load(*parse_load(text)) for text in loads or ()]
-    wanted += [_load(text, None) for text in extremes or ()]
-    if like:
-        template = load_model(like)
+    given = [_parse_del(text) for text in loads or ()] + [(text, None) for text in extremes or ()]
+    template = load_model(like) if like else None
+    if template:
         wind_speed, inputs = wind_speed or template.inputs[0], inputs or list(template.inputs[1:])
+    named = [_input(text) for text in (wind_speed or "wind_speed", *(inputs or ()))]
+    expect = [column for _, column in named] + [text.rpartition(":=")[2] for text, _ in given]
+    read = read_run_tables(table, expect, sheets or ())
+    wanted = [_load(text, m, read) for text, m in given]
+    if template and not wanted:
         responses = (template.loads | template.extremes).values()
-        wanted = wanted or [Load(r.name, r.m, r.columns, r.label) for r in responses]
+        wanted = [Load(r.name, r.m, r.columns, r.label) for r in responses]
     if not wanted:
-        raise InputError("Name at least one load, such as --load RootMyb1:10.")
+        wanted = usual_loads(list(read[0].frame))
+        if not wanted:
+            raise InputError("Name at least one load, such as --load RootMyb1:10.")
+        if inputs is None:
+            named += [(name, name) for name in usual_inputs(read[0].frame)]
+        message(f"Inputs: {', '.join(name for name, _ in named)}.")
     wanted = _labelled(wanted, labels or [])
-    speed, *others = named = [
-        _input(text) for text in (wind_speed or "wind_speed", *(inputs or ()))
-    ]
+    speed, *others = named
     known_turbine = _turbine(turbine) if turbine else None
     outputs = list(dict.fromkeys(column for load in wanted for column in load.columns))
-    runs, units = read_run_columns(table, dict(named), outputs, sheets or ())
+    runs, units = run_columns(read, dict(named), outputs)
     try:
         model = fit_model(
             runs,
@@ -117,9 +130,23 @@ def _input(text: str) -> tuple[str, str]:
     return bare if bare in INPUT_UNITS else text, text
 
 
-def _load(text: str, m: float | None) -> Load:
-    name, pooled, columns = text.partition(":=")
-    return Load(name, m, tuple(columns.split("+")) if pooled else (name,))
+def _parse_del(text: str) -> tuple[str, float]:
+    """Split COLUMN:M. A column named as in our load tables states its exponent itself."""
+    stated = DEL_COLUMN.fullmatch(split_unit(text.rpartition("+")[2].rpartition(":=")[2])[0])
+    return (text, float(stated[2])) if stated else parse_load(text)
+
+
+def _load(text: str, m: float | None, tables: list[Table]) -> Load:
+    name, pooled, rest = text.partition(":=")
+    if not pooled:
+        return Load(name, m, (name,))
+    # A heading may have a + of its own, so the longest run of parts that is a column counts.
+    parts, columns = rest.split("+"), []
+    while parts:
+        joined = ["+".join(parts[:count]) for count in range(len(parts), 0, -1)]
+        columns.append(next((c for c in joined if any(t.has(c) for t in tables)), parts[0]))
+        del parts[: columns[-1].count("+") + 1]
+    return Load(name, m, tuple(columns))
 
 
 def _labelled(loads: list[Load], labels: list[str]) -> list[Load]:

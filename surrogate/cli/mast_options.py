@@ -1,7 +1,8 @@
 """The options of every command that reads a mast."""
 
 import glob
-from collections.abc import Mapping
+import inspect
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -29,32 +30,55 @@ Files = Annotated[
     list[str],
     Argument(metavar="FILE...", help="Files, folders or patterns of one mast; or 'synthetic'."),
 ]
-Speed = Annotated[str | None, _column("Mean wind speed. Default: the cup nearest the hub or top.")]
-Std = Annotated[str | None, _column("Standard deviation of that speed.")]
-Ti = Annotated[str | None, _column("Its turbulence intensity, in per cent or as a fraction.")]
-Direction = Annotated[list[str] | None, _column("Wind direction. Repeat for stand-in vanes.")]
-Time = Annotated[str | None, _column("Time stamps.")]
-Temperature = Annotated[str | None, _column("Air temperature.")]
-Pressure = Annotated[str | None, _column("Air pressure.")]
-Humidity = Annotated[str | None, _column("Relative humidity.")]
-Shear = Annotated[str | None, _column_or_value("Power-law exponent")]
-AirDensity = Annotated[str | None, _column_or_value("Air density [kg/m3]")]
-InflowAngle = Annotated[str | None, _column_or_value("Inflow angle [deg]")]
-Height = Annotated[float | None, Option(help="Height of the speed's cup [m].")]
 HubHeight = Annotated[float | None, Option(help="Height to take the wind to [m].")]
-Cups = Annotated[
-    list[str] | None,
-    Option("--cup", metavar="COLUMN:HEIGHT", help="Another cup for the shear. Repeatable."),
-]
-SpeedUnit = Annotated[str | None, Option(metavar="UNIT", help="m/s, mph, km/h, kn, ft/s or cm/s.")]
-DayFirst = Annotated[
-    bool | None, Option("--day-first/--month-first", help="For dates that leave it open.")
-]
-Sheet = Annotated[str | None, Option(help="The sheet of a workbook.")]
-Exclude = Annotated[
-    Path | None, Option(metavar="FILE", help="Periods to leave out: Sensor, Start, Stop, Reason.")
-]
-Clean = Annotated[bool, Option(help="Leave out dead and stuck sensors and spikes.")]
+
+#: By the name that the study file's mast table has for each.
+_OPTIONS: dict[str, tuple[Any, Any]] = {
+    "speed": (str, _column("Mean wind speed. Default: the cup nearest the hub or top.")),
+    "std": (str, _column("Standard deviation of that speed.")),
+    "ti": (str, _column("Its turbulence intensity, in per cent or as a fraction.")),
+    "direction": (list[str], _column("Wind direction. Repeat for stand-in vanes.")),
+    "time": (str, _column("Time stamps.")),
+    "temperature": (str, _column("Air temperature.")),
+    "pressure": (str, _column("Air pressure.")),
+    "humidity": (str, _column("Relative humidity.")),
+    "shear": (str, _column_or_value("Power-law exponent")),
+    "air_density": (str, _column_or_value("Air density [kg/m3]")),
+    "inflow_angle": (str, _column_or_value("Inflow angle [deg]")),
+    "height": (float, Option(help="Height of the speed's cup [m].")),
+    "cups": (
+        list[str],
+        Option("--cup", metavar="COLUMN:HEIGHT", help="Another cup for the shear. Repeatable."),
+    ),
+    "speed_unit": (str, Option(metavar="UNIT", help="m/s, mph, km/h, kn, ft/s or cm/s.")),
+    "day_first": (bool, Option("--day-first/--month-first", help="For dates that leave it open.")),
+    "sheet": (str, Option(help="The sheet of a workbook.")),
+    "data_model": (
+        str,
+        Option(metavar="FILE", help="An IEA Task 43 data model. Default: one beside the records."),
+    ),
+    "exclude": (str, Option(metavar="FILE", help="Periods to leave out: Sensor, Start, Stop.")),
+    "min_availability": (float, Option(help="Leave out a lidar's records below this [%].")),
+    "clean": (bool, Option(help="Leave out dead and stuck sensors and spikes. Default: clean.")),
+}
+
+
+def with_mast_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of a mast. They arrive in its `**given`."""
+    signature = inspect.signature(command)
+    *own, _ = signature.parameters.values()
+    added = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[kind | None, option],
+        )
+        for name, (kind, option) in _OPTIONS.items()
+    ]
+    vars(command)["__signature__"] = signature.replace(parameters=[*own, *added])
+    command.__annotations__ |= {parameter.name: parameter.annotation for parameter in added}
+    return command
 
 
 def mast_settings(options: Mapping[str, Any]) -> MastSettings:
@@ -63,8 +87,6 @@ def mast_settings(options: Mapping[str, Any]) -> MastSettings:
     given = {name: options[name] for name in names}
     for name in given.keys() & {"shear", "air_density", "inflow_angle"}:
         given[name] = _number_if_it_is(given[name])
-    if "exclude" in given:
-        given["exclude"] = str(given["exclude"])
     given["cups"] = dict(pair(text, "--cup", "Spd40m:40") for text in given.get("cups", ()))
     ranges = [pair(text, "--contour-sector", "60:120") for text in given.get("contour_sectors", ())]
     given["contour_sectors"] = ranges
@@ -73,7 +95,7 @@ def mast_settings(options: Mapping[str, Any]) -> MastSettings:
 
 def protect_records(settings: MastSettings, *targets: Path | None) -> None:
     """Refuse to write a result over one of the records, or over the periods to leave out."""
-    inputs = [Path(settings.exclude)] if settings.exclude else []
+    inputs = [Path(name) for name in (settings.exclude, settings.data_model) if name]
     for name in settings.files:
         if (path := Path(name)).is_dir():
             # An earlier climate or report may stand among the records.

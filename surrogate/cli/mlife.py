@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -47,6 +48,15 @@ def command(
     runs = [item.run for item in reduced]
     exposure = job_exposure(job, runs, ignore_cut_speeds=ignore_cut_speeds)
     released = job_exposure(job, runs, ignore_cut_speeds=True)
+    if exposure and released and released.repeats.any() and not exposure.repeats.any():
+        exposure = released
+        warn(
+            "Every run lies below cut-in or above cut-out, where the turbine only idles. The "
+            "lifetime results are those of MLife 1.01, which applies the availability there too."
+        )
+    if exposure and job.lifetime and not exposure.repeats.any():
+        job = replace(job, lifetime=False)
+        warn("No run has any weight in the life, so there is no lifetime row. Check WSChan.")
     if exposure and released and not np.allclose(exposure.repeats, released.repeats, atol=0):
         warn(
             "Some runs lie below cut-in or above cut-out, where the turbine only idles. MLife 1.01 "

@@ -93,7 +93,7 @@ def _cases(
 ) -> dict[tuple[object, ...], pd.DataFrame]:
     """Return the loads of each case that has two seeds or more; for pairs, indexed by seed."""
     frame = table.frame
-    values = pd.DataFrame({n: table.numbers(n, allow_missing=True) for n in loads}, frame.index)
+    values = pd.DataFrame({n: table.run_values(n) for n in loads}, frame.index)
     usable = values.notna().all(axis=1) & frame[keys].notna().all(axis=1)
     if table.has("status"):
         status = frame[table.find("status")].astype("str").str.strip().str.lower()

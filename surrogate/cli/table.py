@@ -140,13 +140,14 @@ def _parts(
 ) -> Iterator[LoadTable]:
     """Yield peaks and ranges a few runs at a time, so that memory stays flat, then all rows."""
     names = dict(zip(outputs, plan.runs["run"], strict=True))
-    rows, unitless = [], {}
+    rows, unitless, mended = [], {}, {}
     units: dict[str, str] = {}
     while some := list(itertools.islice(summaries, _RUNS_IN_MEMORY)):
         part = LoadTable.from_runs(({"run": names[path]}, summary) for path, summary in some)
         rows.append(part.runs)
         units.update(part.units)
         for path, summary in some:
+            mended[names[path]] = " ".join(summary.notes)
             unitless[names[path]] = {name for name, unit in summary.units.items() if not unit}
         yield replace(part, runs=pd.DataFrame())
     if not rows:
@@ -161,7 +162,9 @@ def _parts(
     runs = runs.drop(columns=replaced).join(results, on="run")
     faults = [batch.failures.get(path) if path else "No output file." for path in outputs]
     verdicts = [
-        ("failed", fault) if fault else ("suspect", notes[run]) if run in notes else ("ok", "")
+        ("failed", fault)
+        if fault
+        else ("suspect" if run in notes else "ok", f"{notes.get(run, '')} {mended[run]}".strip())
         for run, fault in zip(runs["run"], faults, strict=True)
     ]
     runs = runs.join(pd.DataFrame(verdicts, columns=["status", "note"]))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from surrogate.climate.records import (
     CALM,
     DAY,
+    FLAGGED,
     Exclusion,
     Finding,
     Floats,
@@ -20,7 +21,7 @@ from surrogate.climate.records import (
     resolution,
     time_step,
 )
-from surrogate.climate.timeline import episodes, gaps, in_order, in_ten_minutes
+from surrogate.climate.timeline import episodes, gaps, in_order, in_ten_minutes, stretches
 from surrogate.errors import suggest
 
 Mask = NDArray[np.bool_]
@@ -83,7 +84,7 @@ def clean(mast: Mast, exclusions: Sequence[Exclusion] = (), detect: bool = True)
 
 
 def _unused(exclusions: Sequence[Exclusion], mast: Mast) -> list[str]:
-    names = [sensor.name for sensor in mast.sensors]
+    names = [name for sensor in mast.sensors for name in (sensor.name, sensor.sigma_name) if name]
     unknown = {period.sensor for period in exclusions if not any(map(period.applies_to, names))}
     return [
         f"No sensor starts with {name!r}, so its periods were not left out. {suggest(name, names)}"
@@ -100,17 +101,29 @@ class _Screen:
         self.values, self.sigma = sensor.values, sensor.sigma
         self.findings: list[Finding] = []
         self._drop(np.isnan(self.values), "missing", "no value in the file")
+        # The reader has named the values that the file itself marks as bad.
+        self.values = _without(self.values, np.isinf(self.values))
 
     def drop_excluded(self, exclusions: Sequence[Exclusion]) -> None:
+        for reason, mask in self._periods(exclusions, self.sensor.name).items():
+            self._drop(mask & np.isfinite(self.values), "excluded", reason)
+        if self.sigma is not None:
+            name = self.sensor.sigma_name
+            for reason, mask in self._periods(exclusions, name).items():
+                mask &= np.isfinite(self.values + self.sigma)
+                self._blank(name, self.sigma, mask, "excluded", reason)
+                self.sigma = np.where(mask, FLAGGED, self.sigma)
+
+    def _periods(self, exclusions: Sequence[Exclusion], name: str) -> dict[str, Mask]:
+        """Return the records to leave out of a column, by reason."""
         reasons: dict[str, Mask] = {}
         for period in exclusions:
-            if period.applies_to(self.sensor.name):
-                mask = reasons.setdefault(period.reason, np.zeros(len(self.time), dtype=bool))
+            if period.applies_to(name):
+                reason = period.reason.replace("{", "{{").replace("}", "}}")
+                mask = reasons.setdefault(reason, np.zeros(len(self.time), dtype=bool))
                 first = np.searchsorted(self.time, period.start)
                 mask[first : np.searchsorted(self.time, period.end, side="right")] = True
-        for reason, mask in reasons.items():
-            as_text = reason.replace("{", "{{").replace("}", "}}")
-            self._drop(mask & np.isfinite(self.values), "excluded", as_text)
+        return reasons
 
     def drop_impossible(self) -> None:
         low, high = self.limits.low, self.limits.high
@@ -164,6 +177,7 @@ class _Screen:
             sigma = self._blank(self.sensor.sigma_name, sigma, mask, problem, detail)
 
         drop(np.isnan(sigma) & turning, "missing", "no value in the file")
+        sigma = _without(sigma, np.isinf(sigma))
         impossible = (sigma < 0) | (sigma >= _HIGHEST_SIGMA)
         drop(impossible, "out of range", f"{{:g}} is not within 0 to {_HIGHEST_SIGMA:g}")
         drop((sigma == 0) & turning, "dead", "no turbulence at all in wind")
@@ -180,7 +194,7 @@ class _Screen:
     def _blank(self, name: str, values: Floats, mask: Mask, problem: str, detail: str) -> Floats:
         """Report and erase the masked values. `detail` may quote an episode's first, as {:g}."""
         if mask.any():
-            starts, stops = _runs(mask)
+            starts, stops = stretches(mask)
             times = self.time[starts], self.time[stops - 1]
             self.findings += episodes(
                 name, problem, *times, stops - starts, lambda i: detail.format(values[starts[i]])
@@ -193,15 +207,9 @@ def _without(values: Floats, mask: Mask) -> Floats:
     return np.where(mask, np.nan, values) if mask.any() else values
 
 
-def _runs(mask: Mask) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Return where each stretch of True starts, and where it has stopped."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
-
-
 def _unchanged(values: Floats, records: float) -> Mask:
     """Mark the stretches of at least `records` equal values."""
-    starts, stops = _runs(values[1:] == values[:-1])
+    starts, stops = stretches(values[1:] == values[:-1])
     long = stops - starts + 1 >= max(records, _FEWEST_STUCK)
     mask = np.zeros(len(values), dtype=bool)
     for start, stop in zip(starts[long], stops[long], strict=True):

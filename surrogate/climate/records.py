@@ -24,6 +24,8 @@ Kind = Literal[
 
 TEN_MINUTES = 600.0
 DAY = 86_400.0
+#: Until cleaning, this stands for a value that was left out and has its finding already.
+FLAGGED = np.inf
 FEWEST_RECORDS = 50  # for a sector or bin to speak for itself
 CALM = 3.0  # [m/s] Below this, cups and vanes say little about shear, turbulence or direction.
 
@@ -64,14 +66,17 @@ class Finding:
 
 @dataclass(frozen=True)
 class Exclusion:
-    """A period to leave out of every sensor whose name starts with `sensor`."""
+    """A period to leave out of every sensor whose name starts with `sensor`, or is it."""
 
     sensor: str
     start: np.datetime64
     end: np.datetime64
     reason: str = ""
+    whole_name: bool = False
 
     def applies_to(self, name: str) -> bool:
+        if self.whole_name and self.sensor:
+            return name.casefold() == self.sensor.casefold()
         return name.casefold().startswith(self.sensor.casefold())
 
 

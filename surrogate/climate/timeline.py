@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from surrogate.climate.records import (
     DAY,
+    FLAGGED,
     TEN_MINUTES,
     Finding,
     Floats,
@@ -33,13 +34,16 @@ def in_order(mast: Mast) -> Mast:
     time, period = np.unique(mast.time, return_inverse=True)
 
     def first(values: Floats) -> Floats:
-        return pd.Series(values).groupby(period).first().to_numpy()
+        # A record that one file flags stays out, whatever another says.
+        flagged = np.bincount(period, np.isinf(values)) > 0
+        return np.where(flagged, FLAGGED, pd.Series(values).groupby(period).first().to_numpy())
 
     sensors = [_mapped(sensor, first) for sensor in mast.sensors]
     conflict = np.zeros(len(time), dtype=bool)
     for before, after in zip(mast.sensors, sensors, strict=True):
         if before.kind == "speed":  # files in two units differ by their rounding
-            conflict[period[np.abs(before.values - after.values[period]) > 0.06]] = True
+            known = np.where(np.isinf(after.values), np.nan, after.values)
+            conflict[period[np.abs(before.values - known[period]) > 0.06]] = True
     if conflict.mean() > _MOST_CONFLICTS:
         raise InputError(
             f"{mast.source}: {conflict.sum():,} of {len(time):,} time stamps occur more than once "
@@ -96,6 +100,22 @@ def episodes(
         more = f"{len(rest):,} more periods, such as: {detail(int(rest[0]))}"
         findings.append(Finding(sensor, problem, start, end, int(records[rest].sum()), more))
     return findings
+
+
+def marked_episodes(
+    sensor: str, problem: str, time: Stamps, mask: NDArray[np.bool_], detail: str
+) -> list[Finding]:
+    """Return the findings of the marked records."""
+    starts, stops = stretches(mask)
+    return episodes(
+        sensor, problem, time[starts], time[stops - 1], stops - starts, lambda _: detail
+    )
+
+
+def stretches(mask: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return where each stretch of True starts, and where it has stopped."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
 
 
 def in_ten_minutes(mast: Mast) -> Mast:

@@ -15,6 +15,17 @@ MISSING = frozenset(
     | {"NA", "N/A", "n/a", "n.a.", "NULL", "null"}
 )
 
+# In English, German, Danish, French and Spanish; then LibreOffice's.
+_ERROR_WORDS = (
+    "DIV/0 VALUE REF NUM NULL SPILL CALC ERROR WERT BEZUG ZAHL VÆRDI REFERENCE DIVISION/0"
+)
+SPREADSHEET_ERRORS = frozenset(
+    {f"#{word}!" for word in _ERROR_WORDS.split()}
+    | {"#VALEUR!", "#NOMBRE!", "#¡DIV/0!", "#¡VALOR!", "#NAME?", "#NAVN?", "#NOM?"}
+    | {"#" * width for width in range(3, 40)}
+    | {f"Err:{number}" for number in range(501, 540)}
+)
+
 _EXPONENT = r"(?:[eEdD][+-]?\d+)?"
 _GROUP_MARKS = " \u00a0\u202f\u2009'’"
 _NUMBER = {

@@ -1,10 +1,12 @@
 """Farm layouts: a table with a row per turbine, in metres or degrees."""
 
+import re
 import unicodedata
 from itertools import chain
 from os import PathLike
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from surrogate.climate.layout import (
@@ -55,10 +57,12 @@ def read_layout(path: str | PathLike[str]) -> Layout:
     if table.frame.empty:
         raise InputError(f"{table.source} has no turbine.")
     x, y, notes, degrees = _coordinates(table)
-    name = table.first(_NAME)
+    name = table.first(_NAME) or _column_of_names(table)
+    if name and not table.first(_NAME):
+        notes.append(f"The turbines' names were taken from the column {name}.")
     diameter, height, terrain = map(table.first, _OPTIONAL)
     known = chain(_NAME, coordinates, *_OPTIONAL, ["assess"])
-    used = {table.find(each) for each in known if table.has(each)}
+    used = {table.find(each) for each in known if table.has(each)} | {name}
     if unused := [column for column in table.frame if column not in used]:
         notes.append(
             f"Columns of the layout that are not used: {', '.join(unused[:12])}. Beside names and "
@@ -110,6 +114,16 @@ def _from_degrees(longitude: Array, latitude: Array, source: str) -> _Places:
                 "the distances between turbines, and so the wakes, are that uncertain."
             )
     return x, y, notes, (longitude, latitude)
+
+
+def _column_of_names(table: Table) -> str | None:
+    """Return the first column that tells all turbines apart by words, or is headed as an id."""
+    for column, cells in table.frame.items():
+        is_text = not pd.api.types.is_numeric_dtype(cells) and fold(column) != "assess"
+        is_id = re.search(r"name|label|(?<![a-z])(id|no|nr|tag)(?![a-z])", column, re.I)
+        if cells.notna().all() and cells.is_unique and (is_id or (is_text and len(cells) > 1)):
+            return str(column)
+    return None
 
 
 def _coordinates(table: Table) -> _Places:

@@ -40,6 +40,9 @@ def read_load_table(path: str | Path) -> LoadTable:
                 units[name] = unit or stated
                 if units[name] != stated:
                     runs[name] = table.numbers(column, allow_missing=True, unit=unit)
+    for name in runs.select_dtypes("number"):
+        if name.startswith(("del_", "max_", "min_", "mean_", "std_")):
+            runs[name] = runs[name].where(np.isfinite(table.run_values(name)))
     if "run" not in runs:
         return LoadTable(runs, units)
     peaks, ranges = (_read_beside(Path(path), kind, runs["run"]) for kind in ("peaks", "ranges"))

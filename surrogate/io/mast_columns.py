@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -24,12 +24,15 @@ _ACCENT = re.compile("[\u0300-\u036f]")
 _SPEED_UNIT = re.compile(_word("m/s|mph|km/?h|kph|kts|knots?|ft/s|cm/s"))
 _UNIT_SUFFIX = re.compile(r"(.*[^_\s])[_\s]+([^_\s]+)")
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?)[ _]?(ft|m(?![/]s|in|ax|ean|ph|ps))")
+_LIMITS = re.compile(r"\|[lu]-?[\d.,]+(?=\||$)")
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _STATISTICS: dict[Statistic, re.Pattern[str]] = {
     "other": re.compile(
         r"max|min|gust|count|sample|flag|status|qual|avail|vert|rotor|generator|sound"
         r"|batt|panel|logger|intern|dew|cpu|^ptemp|peak|lull|varian|z[\W_]*wind"
-        rf"|maks|rafale|racha|rajada|raffica|spitze|boen?(?![a-z])|{_word('var|gst')}"
+        r"|maks|rafale|racha|rajada|raffica|spitze|boen?(?![a-z])|spect|broad|width|stamp"
+        rf"|doppler|radial|upward|_[ds]{{0,2}}u_wvt|^w(?![a-z])(?!.*(speed|dir))"
+        rf"|{_word('var|gst|tmx|tmn|time|[cs]nr|rws|q[cf]|uz')}"
     ),
     "ti": re.compile(rf"turb[a-z]*[\W_]*int[a-z]*|{_word('ti')}|ti$"),
     "std": re.compile(
@@ -48,13 +51,16 @@ _KINDS: dict[Kind, re.Pattern[str]] = {
     "direction": re.compile(rf"dir(?!ect(?!ion))|vane|richtung|retning|{_word('wd|dd|wr')}"),
     "air_density": re.compile(rf"(?<!power.)(?<!power)density|{_word('rho')}"),
     "temperature": re.compile(rf"temp|{_word('t|tair|airtc?')}"),
-    "pressure": re.compile(rf"press|baro|druck|{_word('p|bp|pres')}"),
+    "pressure": re.compile(rf"press|baro|druck|{_word('p|bp|pres')}|^(sp|ps)$"),
     "humidity": re.compile(rf"humid|feucht|{_word('rh')}"),
     "speed": re.compile(
         r"speed|spd|anem|veloci|vitesse|geschw|hastighe|snelheid"
         rf"|^wind[\W_\d]*m?$|{_word('ws|v|u|vel|ff|wg')}"
     ),
 }
+# Words that tell nothing of which sensor it is. The last are from Campbell's wind vectors.
+_FILLER = re.compile(rf"uid(?![a-z])|{_word('of')}|_(s|d1)_wvt|(?<=sd)1_wvt")
+_SPEED_WORDS = re.compile(r"horizontal|wind|speed|spd|velocity|anemometer|anem|^ws|ms$")
 _LOWEST_HEIGHT_WITHOUT_UNIT = 10  # WS_80 is 80 m up, WS_2 is the second cup
 
 
@@ -75,6 +81,13 @@ class Column:
 def describe_column(name: str, unit: str = "") -> Column:
     """Read names such as `Spd80mNStd`, `Ch2_Anem_85.00m_S_Avg_m/s` or `Average Speed`."""
     text = _ACCENT.sub("", unicodedata.normalize("NFD", name.casefold()))
+    text = _FILLER.sub("", text)
+    # windPRO adds a description and the limits after pipes.
+    if "|" in text:
+        first = describe_column(name.partition("|")[0], unit)
+        if first.height and (first.kind or first.statistic != "mean"):
+            return replace(first, name=name)
+        text = _LIMITS.sub("", text).replace("|", " ")
     channel = match[0] if (match := _CHANNEL.match(text)) else ""
     text = _TEN_MINUTES.sub(" ", text.removeprefix(channel)).strip(" _")
     if (suffix := _UNIT_SUFFIX.fullmatch(text)) and _is_unit_suffix(suffix[1], suffix[2]):
@@ -100,6 +113,8 @@ def turbulence_column(cup: Column, columns: Sequence[Column]) -> Column | None:
     for statistic in ("std", "ti"):
         spreads = [c for c in columns if c.statistic == statistic and c.kind in ("speed", None)]
         found = [c for c in spreads if c.sensor == cup.sensor]
+        if not found and all(_tag(other) != _tag(cup) for other in cups):
+            found = [c for c in spreads if _tag(c) == _tag(cup) and c.sensor not in others]
         if not found and all(other.height != cup.height for other in cups):
             # A bare name such as "Standard Deviation" or "SD_80m".
             bare = [c for c in spreads if c.sensor not in others and (c.kind or not c.boom)]
@@ -107,6 +122,11 @@ def turbulence_column(cup: Column, columns: Sequence[Column]) -> Column | None:
         if len(found) == 1:
             return found[0]
     return None
+
+
+def _tag(column: Column) -> str:
+    """Return what tells a cup from the others, as `cup100m` in `Speed (cup 100 m)`."""
+    return _SPEED_WORDS.sub("", column.sensor)
 
 
 def _is_unit_suffix(stem: str, suffix: str) -> bool:
@@ -129,6 +149,8 @@ def _height(text: str) -> tuple[float | None, str]:
 def _kind(text: str, unit: str, statistic: Statistic) -> Kind | None:
     by_name = next((kind for kind, pattern in _KINDS.items() if pattern.search(text)), None)
     by_unit = kinds_of_unit(unit)
+    if "direction" in by_unit and _letters(_height(text)[1]) == "d":
+        return "direction"
     if statistic == "ti" or not unit.strip("- ") or by_name in by_unit:
         return by_name
     # Degrees and per cent say too little without a name.

@@ -15,7 +15,9 @@ from surrogate.io.dates import full_year, parse_dates
 from surrogate.io.tables import Table
 
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:\d\d(\.\d*)?)?\s*([ap]m)?", re.IGNORECASE)
-_TIME_NAME = re.compile(r"date|time|stamp|datum|zeit")
+_TIME_NAME = re.compile(r"date|time|stamp|datum|zeit|yyyymmdd")
+_DAY_NAME = re.compile(r"(date|datum|day)?\W*((yy)?yymmdd)?\W*")
+_CLOCK_NAME = re.compile(r"(time|hour|zeit|uhrzeit)?\W*(utc|hh|hh:?mm(:?ss)?|hrmn)?\W*")
 _PARTS = ("year", "month", "day", "hour", "minute")
 _SHORT_PARTS = ("year|yyyy|yy|yr", "month|mm|mo", "day|dd|dy", "hour|hh|hr", "minute|min?|mm|mn")
 
@@ -32,6 +34,8 @@ def time_cells(table: Table, name: str | None) -> pd.Series | None:
     }
     clocks = [column for column, text in texts.items() if _TIME_OF_DAY.fullmatch(text)]
     dates = [column for column, text in texts.items() if is_date(text) and column not in clocks]
+    if not clocks and (joined := _with_digit_clock(table, name, dates)) is not None:
+        return joined
     if name is None and not dates and (parts := time_parts(table)):
         return _from_parts(table, parts)
     if name is None:
@@ -41,10 +45,38 @@ def time_cells(table: Table, name: str | None) -> pd.Series | None:
     cells = frame[dates[0] if name is None else table.find(name)]
     if clocks and cells.name not in clocks:
         # A workbook gives a date as its midnight.
-        days = cells.astype("str").str.removesuffix(" 00:00:00")
+        days = cells.astype("str").str.removesuffix(" 00:00:00").str.removesuffix(".0")
         if not days.head(20).str.contains(":").any():
             return days + " " + frame[clocks[0]]
     return cells
+
+
+def _with_digit_clock(table: Table, name: str | None, dates: Sequence[str]) -> pd.Series | None:
+    """Join a day and a time of day that is written as a number: 930, 093000 or the hour 9."""
+    frame = table.frame
+    numeric = [column for column, dtype in frame.dtypes.items() if dtype.kind in "iuf"]
+    eight_digits = [c for c in numeric if _DAY_NAME.fullmatch(fold(c)) and frame[c].iloc[0] > 1e7]
+    day = table.find(name) if name else next(iter([*dates, *eight_digits]), None)
+    clock = next((c for c in numeric if c != day and _CLOCK_NAME.fullmatch(fold(c))), None)
+    if day is None or clock is None or (day in numeric and not frame[day].iloc[0] < 1e8):
+        return None
+    days = frame[day].map("{:.0f}".format) if day in numeric else frame[day].astype("str")
+    days = days.str.removesuffix(" 00:00:00")
+    digits = table.numbers(clock).astype(np.int64)
+    if days.head(200).str.contains(":").any() or (digits != frame[clock]).any():
+        return None
+    if digits.max() <= 24 and "mm" not in fold(clock):
+        minutes = table.first(("minute", "min"))
+        digits = 100 * digits + (table.numbers(minutes).astype(np.int64) if minutes else 0)
+    if digits.max() <= 2400 and "ss" not in fold(clock):
+        digits = 100 * digits
+    return days + [f" {n // 10_000:02d}:{n // 100 % 100:02d}:{n % 100:02d}" for n in digits]
+
+
+def holds_dates(cells: pd.Series) -> bool:
+    """Tell a column of dates or times of day."""
+    first = cells.head(20).dropna().tolist()[:1]
+    return cells.dtype.kind == "M" or any(isinstance(cell, str) and is_date(cell) for cell in first)
 
 
 def _may_be_stamps(cells: pd.Series) -> bool:

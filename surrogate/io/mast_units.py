@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from surrogate.climate.records import CALM, Floats, Kind
 from surrogate.errors import InputError
+from surrogate.io.fill_codes import spelled_like_fill
 from surrogate.io.units import conversion, kinds_of_unit
 
 _MOST_CODES = 3
@@ -64,10 +65,10 @@ def without_codes(values: Floats) -> Floats:
 
     As a speed in mph or an intensity in per cent, such a code would pass the checks of range.
     """
+    values = np.where(spelled_like_fill(values), np.nan, values)
     near = np.flatnonzero((values > 90) & (values < 110))
     codes = near[np.isin(values[near], _CODES_NEAR_100)]
     if 2 * len(codes) > len(near):
-        values = values.copy()
         values[codes] = np.nan
     return values
 

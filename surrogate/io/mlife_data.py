@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from surrogate.errors import InputError
+from surrogate.io.fill_codes import bridged
 from surrogate.io.number_rows import read_number_rows
 from surrogate.io.outputs import list_channels, read_output
 from surrogate.io.text import read_text
@@ -78,12 +79,13 @@ def read_columns(layout: DataLayout, path: Path, time: int, wanted: Iterable[int
             )
     labels = [column_name(layout, index) for index in columns]
     clock = layout.columns[time]
-    return TimeSeries(
+    series = TimeSeries(
         str(path),
         clock.scale * samples[columns.index(time)] + clock.offset,
         dict(zip(labels, samples, strict=True)),
         {label: units[index] for label, index in zip(labels, columns, strict=True) if units},
     )
+    return series if layout.binary else bridged(series)
 
 
 def column_name(layout: DataLayout, index: int) -> str:

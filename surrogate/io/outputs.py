@@ -1,7 +1,7 @@
 """Time series from any solver's output file."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -9,8 +9,10 @@ import numpy as np
 
 from surrogate.errors import InputError
 from surrogate.io.bladed import open_bladed
+from surrogate.io.cells import fold, split_unit
 from surrogate.io.fast_binary import open_fast_binary
 from surrogate.io.fast_text import open_fast_text
+from surrogate.io.fill_codes import bridged
 from surrogate.io.flex import open_flex
 from surrogate.io.hawc2 import open_hawc2
 from surrogate.io.hawc2_hdf5 import open_hawc2_hdf5
@@ -52,7 +54,7 @@ def read_output(
             columns = {name: column for column, name in enumerate(names)}
         else:
             asked = [channels] if isinstance(channels, str) else channels
-            columns = {name: _column(name, names, str(path)) for name in asked}
+            columns = {name: _column(name, names, file.units, str(path)) for name in asked}
         time, samples = file.decode(list(columns.values()))
         units = {name: tidy_unit(file.units[column]) for name, column in columns.items()}
         # OpenFAST writes zeros for a channel that it did not compute.
@@ -61,6 +63,8 @@ def read_output(
             for name, values in zip(columns, samples, strict=True)
         }
         series = TimeSeries(str(path), time, decoded, units).skip(skip)
+    if not _is_solvers_own(Path(path)):
+        series = bridged(series, refuse=channels is not None)
     if channels is not None:
         for name in columns:
             series.values(name)
@@ -106,6 +110,14 @@ def _open(path: Path) -> OutputFile:
         ) from error
 
 
+def _is_solvers_own(path: Path) -> bool:
+    """Tell the formats that no logger writes. A controller's constant there may well be 1e20."""
+    suffix = path.suffix.lower()
+    if suffix == ".dat":
+        return sibling(path, ".sel").exists()
+    return suffix in _READERS.keys() - {".hdf5", ".h5"} or bool(BLADED_GROUP.fullmatch(suffix))
+
+
 def _open_text(path: Path) -> OutputFile:
     content = read_narrow_text(path)
     if file := open_fast_text(path, content):
@@ -120,9 +132,21 @@ def _names(file: OutputFile) -> list[str]:
     return distinct_names([name.strip(" \t\0") for name in file.names])
 
 
-def _column(name: str, names: list[str], source: str) -> int:
+def _column(name: str, names: list[str], units: Sequence[str], source: str) -> int:
     if name not in names and name[:1] == "#" and name[1:].isdecimal():
         if not 1 <= int(name[1:]) <= len(names):
             raise InputError(f"{source}: there is no channel {name}; the file has {len(names)}.")
         return int(name[1:]) - 1
-    return names.index(find_channel(name, names, source))
+    try:
+        return names.index(find_channel(name, names, source))
+    except InputError:
+        # The heading as it is written, with its unit.
+        bare, unit = split_unit(name.strip())
+        found = [column for column, known in enumerate(names) if fold(known) == fold(bare)]
+        in_unit = [c for c in found if fold(tidy_unit(units[c])) == fold(tidy_unit(unit))]
+        if len(in_unit) == 1 or (len(found) == 1 and not (unit and units[found[0]])):
+            return (in_unit or found)[0]
+        if len(found) == 1:
+            stated = units[found[0]]
+            raise InputError(f"{source}: channel {bare!r} is in {stated}, not {unit}.") from None
+        raise

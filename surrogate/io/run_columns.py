@@ -12,15 +12,13 @@ from surrogate.io.units import INPUT_UNITS
 from surrogate.loads.descriptors import COLUMNS, FIELD_COLUMN
 
 
-def read_run_columns(
-    path: str | Path, inputs: Mapping[str, str], outputs: Sequence[str], sheets: Sequence[str] = ()
-) -> tuple[pd.DataFrame, dict[str, str]]:
-    """Return the runs and the units of their columns.
+def read_run_tables(
+    path: str | Path, expect: Sequence[str], sheets: Sequence[str] = ()
+) -> list[Table]:
+    """Read a table of runs, or several sheets that stand side by side.
 
-    `inputs` gives each input's column by its name in the model, wind speed first. Several `sheets`
-    are read side by side; their first columns must name the same runs in the same order.
+    The first columns of the sheets must name the same runs in the same order.
     """
-    expect = [*inputs.values(), *outputs]
     tables = [
         read_table(path, sheet=sheet, expect=expect, text=["run", "status"])
         for sheet in (*sheets, None)[: max(len(sheets), 1)]
@@ -36,6 +34,17 @@ def read_run_columns(
                 f"{table.source} and {first.source} differ in their first columns, so their rows "
                 "cannot be matched."
             )
+    return tables
+
+
+def run_columns(
+    tables: Sequence[Table], inputs: Mapping[str, str], outputs: Sequence[str]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Return the runs and the units of their columns.
+
+    `inputs` gives each input's column by its name in the model, wind speed first.
+    """
+    first = tables[0]
 
     def holder(column: str) -> Table:
         return next((table for table in tables if table.has(column)), first)
@@ -50,7 +59,7 @@ def read_run_columns(
         used.add((table.source, found))
         standard = INPUT_UNITS.get(name, "") if len(runs.columns) else "m/s"
         units[name] = standard or table.units.get(found, "")
-        runs[name] = table.numbers(column, allow_missing=True, unit=units[name])
+        runs[name] = table.run_values(column, units[name])
     for name in ("run", "seed", "status", FIELD_COLUMN, *COLUMNS):
         if name not in runs and (table := holder(name)).has(name):
             runs[name] = table.frame[table.find(name)].to_numpy()

@@ -7,7 +7,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from surrogate.errors import InputError
-from surrogate.io.cells import MISSING, bare_unit, fold, is_unit, is_value, plain_text, split_unit
+from surrogate.io.cells import (
+    MISSING,
+    bare_unit,
+    fold,
+    is_date,
+    is_unit,
+    is_value,
+    plain_text,
+    split_unit,
+)
+from surrogate.io.header_rows import Role, details_in, role_of
 
 BLANKS = " "  # as a separator: any run of spaces and tabs
 HEAD_LINES = 5000
@@ -33,6 +43,7 @@ class Header:
     headings: list[str]
     units: list[str]
     sample: list[list[str]]  # the first rows of data
+    details: list[str]  # what further rows of the header say of each column, such as its height
 
 
 def find_header(
@@ -126,29 +137,73 @@ class _Head:
                 break
         # The columns in which a typical row of data holds numbers or dates.
         self.columns = weight.most_common(1)[0][0]
+        typical = self.rows[self.values.index(self.columns)]
+        self._dated = 0 in self.columns and is_date(typical[0])
 
     def header(self, wanted: set[str]) -> Header | None:
         for index, row in enumerate(self.rows[:-3]):
             if row[:1] == ["TOA5"]:  # Campbell Scientific: logger, names, units, statistics
                 below = [i for i in range(index + 1, len(self.rows)) if any(self.rows[i])]
                 if len(below) >= 3:
-                    return self._build(below[0], below[1], below[2] + 1)
+                    return self._build(below[0], {below[1]: "unit", below[2]: "words"})
         found = self._row_with_names(wanted)
         if found is None:
             found = self._row_above_values() if self.columns else self._first_full_row()
-        if found is None:
-            return None
-        after = next((i for i in range(found + 1, len(self.rows)) if any(self.rows[i])), None)
-        if after is not None and self._is_units(after):
-            return self._build(found, after, after + 1)
-        return self._build(found, None, found + 1)
+        found = self._numbers_as_names(found)
+        return None if found is None else self._build(found, self._further_rows(found))
 
-    def _build(self, row: int, units_row: int | None, first_data_row: int) -> Header:
+    def _further_rows(self, names: int) -> dict[int, Role]:
+        """Return the rows of the header beside that of the names, with what each says."""
+        roles: dict[int, Role] = {}
+        for index in (i for i in range(names + 1, len(self.rows)) if any(self.rows[i])):
+            role = self._role(index)
+            if role is None and "unit" not in roles.values() and self._is_units(index):
+                role = "unit"
+            # pandas puts the name of the index on a row of its own.
+            if role is None and roles and self._dated and not any(self.rows[index][1:]):
+                role = None if self.values[index] else "nothing"
+            if role is None:
+                break
+            roles[index] = role
+        for index in reversed(range(names)):
+            if len(self.rows[index]) != len(self.rows[names]) or not (role := self._role(index)):
+                break
+            if sum(map(bool, self.rows[index][1:])) > 1:  # else it is a title's `Height, 80`
+                roles[index] = role
+        return roles
+
+    def _role(self, index: int) -> Role | None:
+        return role_of(self.rows[index], self._dated) if any(self.rows[index]) else None
+
+    def _numbers_as_names(self, found: int | None) -> int | None:
+        """Prefer a row such as `File 15 19` over decimals to a title that does not fit them."""
+        first = self.values.index(self.columns)
+        row, below = self.rows[first], self.rows[first + 1 : first + 6]
+        names = [] if found is None else self.rows[found]
+        if (found or 0) > first or (len(names) == len(row) and all(names[i] for i in self.columns)):
+            return found
+        is_names = (
+            0 < len(self.columns) < len(row)
+            and len(set(row)) == len(row)
+            and all(row[i].isdecimal() for i in self.columns)
+            and len(below) > 1
+            and not any(c[i].isdecimal() for c in below for i in self.columns if i < len(c))
+        )
+        return first if is_names else found
+
+    def _build(self, row: int, further: dict[int, Role]) -> Header:
         headings = [plain_text(cell) for cell in self._headings(row)]
-        units = [] if units_row is None else self._headings(units_row)
-        units = [bare_unit(plain_text(unit)) for unit in units] + [""] * len(headings)
-        sample = [cells for cells in self.rows[first_data_row:] if any(cells)]
-        return Header(self.separator, row, first_data_row, headings, units[: len(headings)], sample)
+        blank = [""] * len(headings)
+        units, details = blank, blank
+        for index, role in sorted(further.items()):
+            if role == "unit":
+                units = [bare_unit(plain_text(unit)) for unit in self._headings(index)] + blank
+            else:
+                added = details_in(self.rows[index], role) + blank
+                details = [f"{old} {new}".strip() for old, new in zip(details, added, strict=False)]
+        start = max([row, *further]) + 1
+        sample = [cells for cells in self.rows[start:] if any(cells)]
+        return Header(self.separator, row, start, headings, units[: len(blank)], sample, details)
 
     def _headings(self, index: int) -> list[str]:
         """Return a row without the comment sign that numpy and gnuplot put before a header."""
@@ -201,7 +256,7 @@ class _Head:
                 return self.rows.index(self.rows[best])
             if self._names(index):
                 under_names = named and self._names(named[-1]) >= self._names(index)
-                if not (under_names and self._is_units(index)):
+                if not (under_names and (self._is_units(index) or self._role(index))):
                     named.append(index)
         return None
 

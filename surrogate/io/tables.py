@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from surrogate.errors import InputError, suggest
-from surrogate.io.cells import MISSING, fold, is_value, split_unit
+from surrogate.io.cells import MISSING, SPREADSHEET_ERRORS, fold, is_value, split_unit
 from surrogate.io.dates import parse_dates
+from surrogate.io.fill_codes import fill_among_rows
 from surrogate.io.table_body import NumberStyle, read_body
 from surrogate.io.table_header import Header, find_header
 from surrogate.io.table_rows import Rows, mended_rows, regular_rows
@@ -49,6 +50,10 @@ class Table:
     skipped
         A message for each row of totals or broken line that was left out.
         Unless `skip_broken` was asked for, they are also logged as a warning.
+    details
+        What further rows of the header say of a column, such as its height.
+    errors
+        By column, the cells that hold a spreadsheet's error, such as #DIV/0!, by line.
     """
 
     frame: pd.DataFrame
@@ -58,6 +63,9 @@ class Table:
     headings: dict[str, str]
     skipped: list[str]
     _style: NumberStyle = field(repr=False)
+    details: dict[str, str] = field(default_factory=dict)
+    errors: dict[str, pd.Series] = field(default_factory=dict)
+    _errors_are_missing: bool = False
 
     def has(self, name: str) -> bool:
         """Tell whether any column answers to `name`."""
@@ -75,7 +83,18 @@ class Table:
                 f"{self.source}: the name {name!r} is ambiguous, as {len(found)} columns have it. "
                 f"Rename one, or ask for {' or '.join(map(repr, found))}."
             )
+        if found[0] in self.errors and not self._errors_are_missing:
+            raise InputError(f"{self.error_in(found[0])} Mend or empty that cell.")
         return found[0]
+
+    def error_in(self, column: str) -> str:
+        """Name the first of a column's error cells."""
+        cells = self.errors[column]
+        more = f", as are {len(cells) - 1:,} more cells" * (len(cells) > 1)
+        return (
+            f"{self._place(column)}, line {cells.index[0]}: {cells.iloc[0]!r} is not a number but "
+            f"a spreadsheet's error{more}."
+        )
 
     def first(self, names: Sequence[str]) -> str | None:
         """Return the column that answers to the earliest of several names for one thing."""
@@ -106,6 +125,18 @@ class Table:
         values[absent] = np.nan
         factor, offset = self._conversion(column, unit)
         return values if (factor, offset) == (1, 0) else values * factor + offset
+
+    def run_values(self, name: str, unit: str = "") -> NDArray[np.float64]:
+        """Return a column of a table of runs in `unit`: NaN for a missing value or a fill code."""
+        written = self.numbers(name, allow_missing=True)
+        if (fill := fill_among_rows(written)).any():
+            first, more = (
+                int(fill.argmax()),
+                f", as are {fill.sum() - 1:,} more" * (fill.sum() > 1).item(),
+            )
+            place = f"{self._place(self.find(name))}, line {self.frame.index[first]}"
+            _tell([f"{place}: {written[first]:g} is a fill code and counts as missing{more}."])
+        return np.where(fill, np.nan, self.numbers(name, True, unit) if unit else written)
 
     def factor(self, name: str, unit: str) -> float:
         """Return what turns a column into `unit`, which must share its zero: not a temperature."""
@@ -148,7 +179,8 @@ def read_table(
     text
         Columns to keep as written, so that a name such as 007 does not become a number.
     skip_broken
-        Leave out lines with too few or too many cells, and list them, rather than refuse the file.
+        Leave out lines with too few or too many cells, and a spreadsheet's error cells, and list
+        them rather than refuse the file.
     keep
         Tells by name and unit which columns to read, to save time on a wide file.
     stamps
@@ -163,9 +195,13 @@ def read_table(
     columns = [i for i, name in enumerate(names) if keep is None or keep(name, units.get(name, ""))]
     frame, style = read_body(rows, header, columns, text_columns=as_text, stamps=stamps)
     frame = frame.set_axis([names[i] for i in columns], axis="columns")
+    errors = {}
     for position in columns:
         name = names[position]
         cells = frame[name]
+        if position not in as_text and (broken := _error_cells(cells)).any():
+            errors[name] = cells[broken]
+            cells = frame[name] = cells.mask(broken) if skip_broken else cells
         if not headings[name] and cells.isna().all():  # left by a separator that ends each line
             del frame[name]
         elif position not in as_text and _may_be_numbers(cells):
@@ -175,7 +211,19 @@ def read_table(
     preamble = [line.rstrip(header.separator + " ") for line in above[: header.row]]
     headings = {name: headings[name] for name in frame}
     units = {name: unit for name, unit in units.items() if name in headings}
-    return Table(frame, units, preamble, source, headings, rows.skipped, style)
+    details = {name: text for name, text in zip(names, header.details, strict=True) if text}
+    table = Table(
+        frame, units, preamble, source, headings, rows.skipped, style, details, errors, skip_broken
+    )
+    if errors and not skip_broken:
+        _tell([table.error_in(name) for name in list(errors)[:_MOST_SKIPPED_TOLD]])
+    return table
+
+
+def _error_cells(cells: pd.Series) -> NDArray[np.bool_]:
+    if cells.dtype.kind in "iufM":
+        return np.zeros(len(cells), dtype=bool)
+    return cells.isin(SPREADSHEET_ERRORS).to_numpy()
 
 
 def _tell(skipped: list[str]) -> None:
@@ -253,12 +301,16 @@ def _find_sheet(
 
 def _name_columns(header: Header) -> tuple[dict[str, str], dict[str, str]]:
     """Return the headings and the units, each by a name that no other column has."""
-    split = [split_unit(heading) for heading in header.headings]
-    uses = Counter(name for name, _ in split)
     repeats = Counter(header.headings)
+    written = [
+        _with_detail(heading, detail) if repeats[heading] > 1 else heading
+        for heading, detail in zip(header.headings, header.details, strict=True)
+    ]
+    split = [split_unit(heading) for heading in written]
+    uses, repeats = Counter(name for name, _ in split), Counter(written)
     headings: dict[str, str] = {}
     units = {}
-    for position, (heading, (name, unit)) in enumerate(zip(header.headings, split, strict=True)):
+    for position, (heading, (name, unit)) in enumerate(zip(written, split, strict=True)):
         if uses[name] > 1:
             name = heading
         if not heading:
@@ -269,6 +321,11 @@ def _name_columns(header: Header) -> tuple[dict[str, str], dict[str, str]]:
         if unit := unit or header.units[position]:
             units[name] = unit
     return headings, units
+
+
+def _with_detail(heading: str, detail: str) -> str:
+    name, unit = split_unit(heading)
+    return f"{name} {detail}" + f" [{unit}]" * bool(unit) if heading and detail else heading
 
 
 def _matches(name: str, headings: dict[str, str], units: dict[str, str]) -> list[str]:

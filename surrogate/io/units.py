@@ -23,7 +23,8 @@ _DEGREES = "deg degree degrees ° degn °n degtrue grad"
 # For each kind: spellings -> (factor, offset).
 _UNITS: dict[Kind, dict[str, tuple[float, float]]] = {
     "speed": {
-        "m/s mps ms-1 ms^-1 m/sec metres/second meters/second meter/second meterspersecond": (1, 0),
+        "m/s mps ms-1 ms^-1 ms**-1 m/sec": (1, 0),
+        "metres/second meters/second meter/second meterspersecond": (1, 0),
         "mph mi/h miles/hour": (0.44704, 0),
         "km/h kph kmh kmph km/hr": (1 / 3.6, 0),
         "kn kt kts knot knots": (1852 / 3600, 0),
@@ -42,11 +43,12 @@ _UNITS: dict[Kind, dict[str, tuple[float, float]]] = {
         "kpa": (10, 0),
         "pa": (0.01, 0),
         "bar": (1000, 0),
+        "atm": (1013.25, 0),
         "inhg": (33.8639, 0),
         "mmhg": (1.33322, 0),
     },
     "humidity": {"% %rh percent": (1, 0)},
-    "air_density": {"kg/m3 kg/m³ kg/m^3": (1, 0)},
+    "air_density": {"kg/m3 kg/m³ kg/m^3 k/m3 kgm-3": (1, 0)},
     "shear": {},
 }
 _CONVERSIONS = {

@@ -26,12 +26,15 @@ class TimeSeries:
         Time stamps [s]. They may be rounded or repeated, but never run backwards.
     channels, units
         Samples and unit by channel name. Take samples with `values`, which checks them.
+    notes
+        What was mended on reading.
     """
 
     source: str
     time: NDArray[np.float64]
     channels: Mapping[str, NDArray[np.float64]]
     units: Mapping[str, str]
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         time = self.time

@@ -21,6 +21,7 @@ class RunSummary:
     units: dict[str, str]
     peaks: dict[tuple[str, str], Peaks]
     ranges: dict[str, RangeHistogram]
+    notes: tuple[str, ...] = ()
 
 
 def del_column(channel: str, m: float) -> str:
@@ -73,4 +74,5 @@ def summarise_run(
             for side in SIDES
         },
         ranges={name: range_histogram(cycles[name]) for name in range_channels},
+        notes=series.notes,
     )

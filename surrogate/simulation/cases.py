@@ -27,6 +27,8 @@ CONDITIONS = {
     "mann_energy": (1e-6, 10.0, ""),
     "mann_length": (0.1, 10_000.0, "m"),
     "mann_gamma": (0.0, 10.0, "-"),
+    "wave_height": (0.0, 40.0, "m"),
+    "wave_period": (0.1, 60.0, "s"),
     "seed": (-(2**31), 2**31 - 1, ""),
 }
 MANN_COLUMNS = ("mann_energy", "mann_length", "mann_gamma")

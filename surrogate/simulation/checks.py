@@ -14,18 +14,24 @@ _TRANSIENT = "start-up transient in "
 _WINDOW = 30.0  # s: some turns of the slowest rotor
 _LEAST_WINDOWS = 6
 _FEATHERED = 60.0  # deg: no turbine produces at this pitch
+_PITCH_TOLERANCE = 5.0  # deg
 _PRODUCING_WIND = 7.0  # m/s: every turbine produces in this wind
 _LULL = 0.85  # of the mean wind
 _NO_POWER = 1e-3  # of the most in the record
 _SIGMA_RESOLUTION = 0.01  # m/s
 
 
-def doubts(series: TimeSeries, case: Case, settings: CampaignSettings) -> list[str]:
-    """Return what is wrong with a record, which is nothing for a sound one."""
+def doubts(
+    series: TimeSeries, case: Case, settings: CampaignSettings, hub_sigma: float | None = None
+) -> list[str]:
+    """Return what is wrong with a record, which is nothing for a sound one.
+
+    `hub_sigma` is what the wind channel should show, where that is not the case's sigma.
+    """
     found = []
     wind = _watched(series, settings.channels.wind)
     if wind is not None:
-        found += _wind_doubts(wind, case, settings.checks)
+        found += _wind_doubts(wind, case, settings.checks, hub_sigma)
     # Starting and stopping are transients by design.
     if settings.state in ("production", "idling") and series.duration >= _LEAST_WINDOWS * _WINDOW:
         found += _unsteadiness(series, settings)
@@ -33,6 +39,8 @@ def doubts(series: TimeSeries, case: Case, settings: CampaignSettings) -> list[s
         found += _shutdown(series, settings)
     if settings.state == "startup":
         found += _failed_start(series, settings)
+    if settings.state != "production":
+        found += _not_feathered(series, settings)
     return found
 
 
@@ -46,7 +54,9 @@ def _watched(series: TimeSeries, name: str) -> NDArray[np.float64] | None:
     return series.values(name) if name else None
 
 
-def _wind_doubts(wind: NDArray[np.float64], case: Case, checks: Checks) -> list[str]:
+def _wind_doubts(
+    wind: NDArray[np.float64], case: Case, checks: Checks, hub_sigma: float | None
+) -> list[str]:
     found = []
     # The channel is horizontal, and the requested speed is along the inclined flow.
     expected = case.wind_speed * math.cos(math.radians(case.number("inflow_angle", 0.0)))
@@ -55,6 +65,7 @@ def _wind_doubts(wind: NDArray[np.float64], case: Case, checks: Checks) -> list[
     if (sigma := case.sigma) is not None:
         # Tilting mixes in the vertical component, whose deviation is half as large.
         sigma *= math.sqrt(1 - 0.75 * (1 - (expected / case.wind_speed) ** 2))
+        sigma = sigma if hub_sigma is None else hub_sigma
         if abs(wind.std() - sigma) > checks.sigma * sigma + _SIGMA_RESOLUTION:
             found.append(f"sigma {wind.std():.2f} m/s where {sigma:.2f} was requested")
     return found
@@ -111,13 +122,35 @@ def _failed_start(series: TimeSeries, settings: CampaignSettings) -> list[str]:
     return []
 
 
+def _pitch(series: TimeSeries, settings: CampaignSettings) -> NDArray[np.float64] | None:
+    name = settings.channels.pitch
+    pitch = _watched(series, name)
+    return np.degrees(pitch) if pitch is not None and series.unit(name).startswith("rad") else pitch
+
+
+def _not_feathered(series: TimeSeries, settings: CampaignSettings) -> list[str]:
+    """Read the pitch while idling, before a start-up, and once a shut-down should have ended."""
+    pitch, event, time = _pitch(series, settings), settings.event, series.time - series.time[0]
+    if pitch is None:
+        return []
+    at_rest = {
+        "idling": time >= 0,
+        "startup": time < event.time,
+        "shutdown": time > event.time + (abs(event.feathered_pitch) + 10) / event.pitch_rate,
+    }[settings.state]
+    away = at_rest & (np.abs(pitch - event.feathered_pitch) > _PITCH_TOLERANCE)
+    if not away.any():
+        return []
+    first = int(away.argmax())
+    return [f"blades not feathered: pitch {pitch[first]:.0f} deg at {series.time[first]:.0f} s"]
+
+
 def _shutdown(series: TimeSeries, settings: CampaignSettings) -> list[str]:
     names = settings.channels
-    pitch, power, wind = (_watched(series, name) for name in (names.pitch, names.power, names.wind))
-    if pitch is not None:
-        degrees = np.degrees(pitch) if series.unit(names.pitch).startswith("rad") else pitch
-        if (feathered := np.abs(degrees) > _FEATHERED).any():
-            return [f"unintended shutdown: feathered at {series.time[feathered.argmax()]:.0f} s"]
+    power, wind = (_watched(series, name) for name in (names.power, names.wind))
+    pitch = _pitch(series, settings)
+    if pitch is not None and (feathered := np.abs(pitch) > _FEATHERED).any():
+        return [f"unintended shutdown: feathered at {series.time[feathered.argmax()]:.0f} s"]
     if power is not None and wind is not None:
         none = _NO_POWER * np.abs(power).max()
         windows = (_windows(series, samples) for samples in (series.time, power, wind))

@@ -16,7 +16,7 @@ LIBRARY_SUFFIXES = (".so", ".dll", ".dylib")
 # A campaign brings its own wind, so the deck's wind files are neither copied nor compared.
 WIND_FILES = {f"filename{end}" for end in ("_bts", "_uni", "root", "_u", "_v", "_w")}
 # These name a family of files by their common stem, which stays where it is.
-FILE_STEMS = {"potfile", "wamitfile"}
+FILE_STEMS = {"potfile", "wamitfile", "wvkinfile"}
 
 
 def label_key(label: str) -> str:

@@ -5,6 +5,8 @@ import math
 from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
 from surrogate.errors import InputError, import_extra, suggest
 from surrogate.io.bts import WindField, read_bts, write_bts
 from surrogate.simulation import states
@@ -15,7 +17,8 @@ from surrogate.simulation.mann import check_box, mann_field
 from surrogate.simulation.process import RunError, find_program, run_program
 from surrogate.simulation.scaling import calls_library, scaled_deck
 from surrogate.simulation.settings import CampaignSettings, Mann
-from surrogate.simulation.wind import BASE_INTENSITY, Stability, shaped
+from surrogate.simulation.waves import with_waves
+from surrogate.simulation.wind import BASE_INTENSITY, Stability, hub_weights, shaped
 
 INSTALL = (
     "OpenFAST and TurbSim are installed apart from this package: with "
@@ -76,6 +79,11 @@ class OpenFAST:
     def check_cases(self, cases: Sequence[Case]) -> None:
         check_wind_columns(cases, self.settings.inflow)
         self._case_deck(cases[0])
+        if "roughness" in cases[0].values and any(map(self._needs_own_field, cases)):
+            raise InputError(
+                "A logarithmic profile is added to a field after TurbSim has made it, which needs "
+                "a coherence that does not depend on the profile. Set SCMod1 to 3 to default."
+            )
         for column in self._factors(cases[0]):
             for value in {case.values[column] for case in cases}:
                 self._with_entries(self._deck, {column: value})
@@ -98,6 +106,8 @@ class OpenFAST:
             (folder / _TURBSIM).unlink(missing_ok=True)
 
     def wind_key(self, case: Case) -> Hashable:
+        if self._needs_own_field(case):
+            return case.run
         own = ("wind_speed", "seed", "scale", *MANN_COLUMNS)
         # A Mann box takes its size from ElastoDyn.
         file = _TURBSIM if self.settings.inflow == "kaimal" else self._names["ElastoDyn"]
@@ -119,6 +129,7 @@ class OpenFAST:
             height, energy = _hub_height(elastodyn), case.number("mann_energy", 0.0) or None
             return mann_field(box, case.wind_speed, seed, settings.duration, height, radius, energy)
         base = {"IECturbc": 100 * BASE_INTENSITY, "PLExp": 0, "VFlowAng": 0}
+        base = {} if self._needs_own_field(case) else base
         (folder / _TURBSIM).write_bytes(deck.files[_TURBSIM].with_values(base).content())
         program = find_program(settings.turbsim_program, INSTALL)
         run_program([program, _TURBSIM], folder, settings.time_limit)
@@ -128,6 +139,14 @@ class OpenFAST:
             raise RunError("TurbSim wrote no whole wind file") from None
         finally:
             (folder / _WIND).unlink(missing_ok=True)
+
+    def hub_sigma(self, case: Case, wind: WindField) -> float | None:
+        weights = hub_weights(wind)
+        if weights.max() == 1:
+            return None
+        # Between points, the solver reads their weighted mean, which varies less than each.
+        field, near = self._field_of(case, wind), np.flatnonzero(weights)
+        return float((field.counts[:, near, 0] @ weights[near]).std() / abs(field.slopes[0]))
 
     def described_radius(self, case: Case) -> float | None:
         if self.settings.inflow != "kaimal" or self.settings.state != "production":
@@ -143,6 +162,7 @@ class OpenFAST:
                 label not in turbsim or turbsim.text(label).lower() in ("default", "iec")
                 for label in ("SCMod1", "InCDec1")
             )
+            and not self._needs_own_field(case)
         )
         return files[self._names["ElastoDyn"]].number("TipRad") if is_usual else None
 
@@ -151,11 +171,23 @@ class OpenFAST:
         self.write_case(case, folder)
         try:
             if wind is not None:
-                write_bts(folder / _WIND, shaped(wind, *self._wind_shape(case)))
+                write_bts(folder / _WIND, self._field_of(case, wind))
             run_program([program, f"{case.run}.fst"], folder, self.settings.time_limit)
         finally:
             (folder / _WIND).unlink(missing_ok=True)
         return folder / f"{case.run}.outb"
+
+    def _needs_own_field(self, case: Case) -> bool:
+        """Tell a coherence that depends on the mean profile, so that no field can be reshaped."""
+        if self.settings.inflow != "kaimal":
+            return False
+        factors = {name: case.values[name] for name in self._factors(case)}
+        turbsim = self._with_entries(self._deck, factors).files[_TURBSIM]
+        models = [turbsim.text(f"SCMod{n}") for n in (1, 2, 3) if f"SCMod{n}" in turbsim]
+        return any(model.casefold() not in ("default", "iec", "none") for model in models)
+
+    def _field_of(self, case: Case, wind: WindField) -> WindField:
+        return wind if self._needs_own_field(case) else shaped(wind, *self._wind_shape(case))
 
     def _file(self, module: str) -> InputFile:
         return self._deck.files[self._names[module]]
@@ -167,6 +199,7 @@ class OpenFAST:
         """Set what all cases have in common."""
         settings = self.settings
         self._set("fst", {"OutFileFmt": 2})
+        self._set("ServoDyn", states.neutral_pitch_entries(settings, self._file("ServoDyn")))
         self._set("AeroDyn", states.aerodynamic_entries(settings, self._file("AeroDyn")))
         hub_height = _hub_height(self._file("ElastoDyn"))
         if settings.inflow == "kaimal":
@@ -300,7 +333,7 @@ class OpenFAST:
                 "PLExp": 0.0 if isinstance(shear, Stability) else shear,
                 "VFlowAng": angle,
             }
-        deck = self._deck
+        deck = with_waves(self._deck, case, list(self.settings.carry))
         for module, values in changes.items():
             deck = deck.with_values(self._names[module], values)
         factors = {name: case.values[name] for name in self._factors(case)}

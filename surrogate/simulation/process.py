@@ -7,7 +7,10 @@ import signal
 import subprocess
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from surrogate.errors import InputError
 
@@ -60,7 +63,7 @@ def run_program(arguments: Sequence[str], folder: Path, time_limit: float | None
     try:
         status = process.wait(time_limit)
     except subprocess.TimeoutExpired:
-        process.kill()
+        _kill_tree(process)
         process.wait()
         raise RunError(f"{name} did not end within {time_limit:g} s") from None
     finally:
@@ -78,7 +81,22 @@ def stop_programs(scratch: Path) -> None:
         _stopped.add(scratch)
         for process, parent in _running.items():
             if parent == scratch:
-                process.kill()
+                _kill_tree(process)
+
+
+def _kill_tree(process: subprocess.Popen[bytes]) -> None:
+    """End a program and all that it has started, as when a script wraps the solver."""
+    with suppress(psutil.Error):
+        family = [psutil.Process(process.pid)] if process.poll() is None else []
+        # Each is halted before its children are listed, so that it can start no more.
+        for member in family:
+            with suppress(psutil.Error):
+                member.suspend()
+                family += member.children()
+        for member in reversed(family):
+            with suppress(psutil.Error):
+                member.kill()
+    process.kill()
 
 
 def log_tail(folder: Path) -> str:

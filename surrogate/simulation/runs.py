@@ -64,7 +64,7 @@ def run_case(solver: Solver, case: Case, folders: Folders, wind: WindField | Non
             _check_room(folder)
             outcome = Outcome(case, "failed", str(error), log_tail(folder))
         else:
-            found = doubts(series, case, settings)
+            found = doubts(series, case, settings, wind and solver.hub_sigma(case, wind))
             summary, descriptors = _summary(series, settings), descriptors_of(solver, case, wind)
             outcome = Outcome(case, "ok", summary=summary, descriptors=descriptors)
             if found:

@@ -32,6 +32,9 @@ class Solver(Protocol):
     def make_wind(self, case: Case, folder: Path) -> WindField | None:
         """Return that field, if the solver takes one."""
 
+    def hub_sigma(self, case: Case, wind: WindField) -> float | None:
+        """Return the sigma [m/s] that the solver reads at the hub, if not the case's own."""
+
     def described_radius(self, case: Case) -> float | None:
         """Return the rotor's radius [m], if the field is of the kind that descriptors are for."""
 

@@ -76,6 +76,14 @@ def control_entries(
     return manoeuvre | _each_blade("BlPitchF", pitch) | generator | {"PCMode": 0}
 
 
+def neutral_pitch_entries(settings: CampaignSettings, servodyn: InputFile) -> dict[str, Value]:
+    """Keep the blades feathered: without a pitch controller, OpenFAST 5 commands `PitNeut`."""
+    if settings.state not in ("idling", "startup"):
+        return {}
+    entries = _each_blade("PitNeut", settings.event.feathered_pitch)
+    return {label: value for label, value in entries.items() if label in servodyn}
+
+
 def aerodynamic_entries(settings: CampaignSettings, aerodyn: InputFile) -> dict[str, Value]:
     """Switch off the AeroDyn models that do not hold for a feathered rotor at rest.
 
@@ -83,7 +91,7 @@ def aerodynamic_entries(settings: CampaignSettings, aerodyn: InputFile) -> dict[
     """
     if settings.state == "production":
         return {}
-    entries: dict[str, Value] = {"AFAeroMod": 1, "UA_Mod": 0}
+    entries: dict[str, Value] = {"AFAeroMod": 1, "UA_Mod": 0, "AoA34": False}
     if settings.state == "idling":
         entries |= {"WakeMod": 0, "Wake_Mod": 0}
     return {label: value for label, value in entries.items() if label in aerodyn}

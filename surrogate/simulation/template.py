@@ -77,6 +77,9 @@ class CommandSolver:
     def make_wind(self, case: Case, folder: Path) -> None:
         return None
 
+    def hub_sigma(self, case: Case, wind: WindField) -> None:
+        return None
+
     def described_radius(self, case: Case) -> None:
         return None
 

@@ -78,3 +78,13 @@ def shaped(
         u, w = u * cos - w * sin, u * sin + w * cos
     counts, slopes, offsets = packed((u, v, w), u.shape)
     return replace(base, counts=counts, slopes=slopes, offsets=offsets)
+
+
+def hub_weights(field: WindField) -> NDArray[np.float64]:
+    """Return each grid point's weight in the wind at the hub, as InflowWind interpolates it."""
+
+    def along(position: float, count: int) -> NDArray[np.float64]:
+        return np.maximum(1 - np.abs(np.arange(count) - round(position, 3)), 0)
+
+    up = along((field.hub_height - field.bottom) / field.dz, field.rows)
+    return np.outer(up, along((field.columns - 1) / 2, field.columns)).ravel()

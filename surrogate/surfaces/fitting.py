@@ -15,6 +15,7 @@ from surrogate.surfaces.methods import methods_to_try
 from surrogate.surfaces.model import DEL_COLUMN, LoadModel, Turbine, stated_frequency
 from surrogate.surfaces.response import Load, Response, fit_response
 from surrogate.surfaces.units import check_run_units
+from surrogate.surfaces.usual_columns import usual_inputs, usual_loads
 
 MOST_RUNS, MOST_INPUTS, MOST_RESPONSES = 50_000, 20, 500
 _MOST_RUNS_NAMED = 10
@@ -46,6 +47,8 @@ def fit_model(
         The column of wind speed [m/s], and those of the other inputs.
     loads
         DEL columns with their Wöhler exponents, or `Load` values, which can pool and label them.
+        Without loads and extremes, all are told from names such as `del_RootMyb1_m10`, and so
+        are the inputs.
     extremes
         Columns of maxima and minima, or `Load` values without an exponent.
     method
@@ -58,6 +61,11 @@ def fit_model(
         The cycle rate of the DELs [Hz]. Columns named as in our load tables are at 1 Hz.
     """
     methods_to_try(method)
+    loads, extremes = loads if isinstance(loads, Mapping) else list(loads), list(extremes)
+    if not loads and not extremes:
+        usual = usual_loads(list(frame))
+        loads, extremes = [load for load in usual if load.m], [load for load in usual if not load.m]
+        inputs = inputs or usual_inputs(frame)
     names = (wind_speed, *(column for column in inputs if column != wind_speed))
     wanted = _wanted(loads, extremes)
     runs, notes = _usable_runs(frame, names, wanted)

@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from surrogate.errors import InputError
-from surrogate.io.mast import MastColumns, read_mast
+from surrogate.io.mast import read_mast
 from surrogate.io.mast_columns import describe_column, turbulence_column
 from surrogate.io.mast_exclusions import read_exclusions
+from surrogate.io.mast_file import MastColumns
 
 
 @pytest.fixture
@@ -187,8 +188,8 @@ def test_codes_that_would_pass_as_a_speed_or_an_intensity(read):
     assert storm.values[1] == pytest.approx(27.75)
 
 
-def test_components_are_no_speeds(read):
-    text = "U_100m,V_100m\n" + "".join(f"{n - 8.5},{9.5 - n}\n" for n in range(20))
+def test_a_lone_component_is_no_speed(read):
+    text = "U_100m,W_100m\n" + "".join(f"{n - 8.5},{9.5 - n}\n" for n in range(20))
     with pytest.raises(InputError, match="U_100m is often negative"):
         read(text)
     with pytest.raises(InputError, match="horizontal speed"):

@@ -47,7 +47,7 @@ def test_what_was_asked_for_is_no_fault():
     assert found(still | {"Wind1VelX": SOUND["Wind1VelX"] - 8}, wind_speed=4) == ""
     assert found(still | {"BldPitch1": 90 + 0 * TIME}, "idling") == ""
     assert found(still | {"Load": WAVE + np.minimum(TIME, 90)}, "idling") == ""
-    assert found(still | {"Load": WAVE * (TIME < 80)}, "shutdown") == ""
+    assert found(still | {"Load": WAVE * (TIME < 80), "BldPitch1": 90 + 0 * TIME}, "shutdown") == ""
     assert found({"Wind1VelX": SOUND["Wind1VelX"] * np.cos(0.35)}, inflow_angle=20) == ""
 
 
@@ -77,7 +77,7 @@ def test_sound_real_runs_pass(shared):
 
 def test_a_start_up_must_end_in_production():
     speed = np.minimum(TIME - 60, 100) / 10
-    assert found({"RotSpeed": speed}, "startup") == ""
+    assert found({"RotSpeed": speed, "BldPitch1": 90.0 * (TIME < 75)}, "startup") == ""
     assert "stalls" in found({"RotSpeed": np.where(TIME < 400, speed, 2)}, "startup")
     assert "drives" in found({"GenPwr": np.where(TIME < 99, -9e4, 5e3)}, "startup")
     assert "without power" in found({"RotSpeed": speed, "GenPwr": 0 * TIME}, "startup")

@@ -16,8 +16,9 @@ from surrogate.climate.summary import key_figures, summary_lines, tables
 from surrogate.climate.synthetic import synthetic_record
 from surrogate.climate.turbulence import Distribution
 from surrogate.errors import InputError
-from surrogate.io.mast import MastColumns, read_mast
+from surrogate.io.mast import read_mast
 from surrogate.io.mast_exclusions import read_exclusions
+from surrogate.io.mast_file import MastColumns
 from surrogate.io.output import csv_text, write_atomic
 from surrogate.report.part import Part
 from surrogate.study.settings import Strict
@@ -27,7 +28,7 @@ _SYNTHETIC_WARNING = (
     "SYNTHETIC record: it was generated from a known climate, with planted faults. "
     "It describes no real site."
 )
-_TABLE_ENDINGS = {".csv", ".txt", ".dat", ".tsv", ".gz", ".xlsx", ".xlsm"}
+_TABLE_ENDINGS = {".csv", ".txt", ".dat", ".tsv", ".gz", ".xlsx", ".xlsm", ".sta"}
 _CONSTANTS: dict[Kind, tuple[float, float]] = {
     "shear": (-1, 2),
     "air_density": (0.5, 2),
@@ -60,6 +61,8 @@ class MastSettings(Strict):
     day_first: bool | None = None
     sheet: str | None = None
     exclude: str | None = None
+    data_model: str | None = None
+    min_availability: float | None = Field(None, ge=0, le=100)
     clean: bool = True
     balance_seasons: bool = True
     sectors: int = Field(12, ge=1, le=360)
@@ -88,8 +91,18 @@ def mast_analysis(
         for kind, value in given.items()
         if value and kind not in constants
     }
-    passed_on = {"std", "ti", "time", "cups", "speed_unit", "day_first", "sheet"}
-    columns = MastColumns(named, **settings.model_dump(include=passed_on))
+    passed_on = {
+        "std",
+        "ti",
+        "time",
+        "cups",
+        "speed_unit",
+        "day_first",
+        "sheet",
+        "min_availability",
+    }
+    data_model = folder / settings.data_model if settings.data_model else None
+    columns = MastColumns(named, data_model=data_model, **settings.model_dump(include=passed_on))
     exclude = folder / settings.exclude if settings.exclude else None
     options = ClimateOptions(
         HubOptions("speed" in named, settings.height, hub_height, settings.sectors, constants),

@@ -9,8 +9,10 @@ from pydantic import Field
 from surrogate.errors import InputError, suggest
 from surrogate.io.load_table import read_load_table
 from surrogate.io.model_file import bundled_models, load_model
+from surrogate.io.units import INPUT_UNITS, conversion
 from surrogate.study.settings import Strict
 from surrogate.surfaces.model import LoadModel
+from surrogate.surfaces.units import check_run_units
 
 ClimateInput = Literal["sigma", "ti", "shear", "air_density", "inflow_angle"]
 
@@ -52,6 +54,8 @@ def _renamed(model: LoadModel, names: dict[str, str]) -> LoadModel:
                 f"model.rename: the model has no input {name!r} beside wind speed. "
                 f"{suggest(name, model.inputs[1:])}"
             )
+    for name, target in names.items():
+        _check_unit(model, name, target)
     inputs = tuple(names.get(name, name) for name in model.inputs)
     if len(set(inputs)) < len(inputs):
         raise InputError(f"model.rename gives two inputs one name: {', '.join(inputs)}.")
@@ -63,3 +67,18 @@ def _renamed(model: LoadModel, names: dict[str, str]) -> LoadModel:
         runs=model.runs.rename(columns=names),
         units={names.get(name, name): unit for name, unit in model.units.items()},
     )
+
+
+def _check_unit(model: LoadModel, name: str, target: str) -> None:
+    """Refuse an input that the climate would give in another unit than the runs had."""
+    unit, wanted = model.units.get(name, ""), INPUT_UNITS[target]
+    refit = f'Fit it again with --input "{target}:={name}", which converts a stated unit.'
+    if conversion(unit, wanted) != (1, 0):
+        shown = "a fraction" if wanted == "-" else wanted
+        raise InputError(
+            f"model.rename: the model has {name} in {unit}, but the climate gives {shown}. {refit}"
+        )
+    try:
+        check_run_units(target, model.runs[name].to_numpy(float))
+    except InputError as error:
+        raise InputError(f"model.rename: in the model's runs, {error} {refit}") from None
