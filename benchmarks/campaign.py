@@ -15,8 +15,8 @@ import time
 from pathlib import Path
 
 from surrogate.cli.app import main as surrogate
-from surrogate.io.load_table import read_load_table
-from surrogate.io.model_file import bundled_table
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.model_file import bundled_table
 from surrogate.loads.fatigue import damage_equivalent_load
 
 SETTINGS = Path(__file__).parents[1] / "studies" / "response_surfaces" / "campaign.toml"

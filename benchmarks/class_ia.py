@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import surface_cases as cases
 
+from surrogate.arrays import Array
 from surrogate.assessment.lifetime import lifetime_del
 from surrogate.climate.iec import design_class, weibull_probability
-from surrogate.io.load_table import read_load_table
-from surrogate.io.model_file import bundled_table, load_model
-from surrogate.surfaces.arrays import Array
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.model_file import bundled_table, load_model
 from surrogate.surfaces.fitting import fit_model
 from surrogate.surfaces.model import LoadModel
 from surrogate.surfaces.response import Load, Response

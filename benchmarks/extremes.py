@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from surrogate.assessment.extrapolation import fit_peak_model
-from surrogate.assessment.normal_turbulence import characteristic_load
+from surrogate.assessment.dlc11.characteristic import characteristic_load
+from surrogate.assessment.dlc11.direct import extrapolate, run_peaks
+from surrogate.assessment.dlc11.peak_model import fit_peak_model
 from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.climate.conditions import class_conditions
 from surrogate.climate.iec import SECONDS_PER_YEAR, design_class
-from surrogate.io.load_table import read_load_table
-from surrogate.io.model_file import bundled_table, load_model
-from surrogate.io.outputs import read_output
-from surrogate.loads.dlc11 import extrapolate, run_peaks
+from surrogate.io.solvers.reader import read_output
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.model_file import bundled_table, load_model
 from surrogate.loads.lifetime import Operation
 from surrogate.loads.rainflow import count_cycles
 from surrogate.loads.sn_curve import SNCurve

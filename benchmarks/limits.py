@@ -74,7 +74,7 @@ def design(runs):
 
 
 def table(path):
-    from surrogate.io.tables import read_table
+    from surrogate.io.tables.reader import read_table
 
     read_table(path)
 
@@ -126,7 +126,10 @@ CASES = (
 def beyond_limit(job, path):
     """Return the smallest input that is too large, and the words that must refuse it."""
     from designs.design import MAX_RUNS
-    from surrogate.io import model_file, tables, text, workbook
+    from surrogate.io import text
+    from surrogate.io.stored import model_file
+    from surrogate.io.tables import reader as tables
+    from surrogate.io.tables import workbook
     from surrogate.uncertainty.climate import MOST_SAMPLES
 
     if job is design:

@@ -21,8 +21,8 @@ import rainflow
 from rustfatigue import damage_equiv_load
 from scipy.signal import lfilter
 
-from surrogate.io.outputs import read_output
-from surrogate.io.runs import map_runs
+from surrogate.io.runs.batches import map_runs
+from surrogate.io.solvers.reader import read_output
 from surrogate.loads.fatigue import damage_equivalent_load
 from surrogate.loads.series import TimeSeries
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from surrogate.climate.summary import key_figures, tables
-from surrogate.climate.synthetic import synthetic_record
+from surrogate.climate.mast.summary import key_figures, tables
+from surrogate.climate.mast.synthetic import synthetic_record
 from surrogate.study.site.mast import MastSettings, mast_analysis
 
 TARGET = 2.0

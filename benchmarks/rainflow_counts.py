@@ -8,8 +8,8 @@ from pathlib import Path
 
 import rainflow
 
-from surrogate.io.outputs import read_output
-from surrogate.io.runs import find_outputs
+from surrogate.io.runs.batches import find_outputs
+from surrogate.io.solvers.reader import read_output
 from surrogate.loads.rainflow import count_cycles
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -18,13 +18,13 @@ from sklearn.gaussian_process.kernels import Matern
 from surrogate.study.site.reliability import designs
 
 from surrogate.io.toml_file import read_toml
+from surrogate.reliability.fatigue import annual_index
+from surrogate.reliability.outcomes import solve
 from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.steps import open_case
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
-from surrogate.uncertainty.reliability.fatigue import annual_index
-from surrogate.verdict.reliability import solve
 
 SAMPLES, SPEED_UP, LARGEST_ERROR = 100_000, 20, 1e-3
 MONTE_CARLO, MONTE_CARLO_CHUNK, AGREEMENT = 2**20, 2**16, 0.05

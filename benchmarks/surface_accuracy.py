@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 import surface_cases as cases
 
+from surrogate.arrays import Array
 from surrogate.assessment.lifetime import lifetime_del
-from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.domain import trained_domain
 from surrogate.surfaces.layout import lay_out
 from surrogate.surfaces.model import LoadModel

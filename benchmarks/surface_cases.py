@@ -18,7 +18,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import Pipeline, make_pipeline
 from sklearn.preprocessing import PolynomialFeatures, StandardScaler
 
-from surrogate.surfaces.arrays import Array
+from surrogate.arrays import Array
 
 MEAN_SPEED = 8.5
 INPUTS = ("wind_speed", "sigma", "shear", "air_density")

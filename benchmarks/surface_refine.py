@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 import surface_cases as cases
 
+from surrogate.arrays import Array
 from surrogate.assessment.lifetime import lifetime_del
-from surrogate.assessment.refine import propose_runs
-from surrogate.surfaces.arrays import Array
+from surrogate.refinement.proposal import propose_runs
 from surrogate.surfaces.fitting import fit_model
 from surrogate.surfaces.model import LoadModel
 

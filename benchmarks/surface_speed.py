@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import surface_cases as cases
 
-from surrogate.io.model_file import load_model
+from surrogate.io.stored.model_file import load_model
 from surrogate.surfaces.fitting import fit_model
 
 POINTS, LARGE_RUNS = 1_000_000, 10_000

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from surrogate.io.tables import read_table
+from surrogate.io.tables.reader import read_table
 
 TARGET = 2.0
 SAVED = {

@@ -1,5 +1,6 @@
 """Site-specific wind turbine loads, fatigue life and reliability from response surfaces."""
 
-from surrogate.errors import InputError
+import lazy_loader
 
-__all__ = ["InputError"]
+# The public names are listed in __init__.pyi, and imported on first use.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -52,7 +52,7 @@ def shared():
 
 @pytest.fixture(scope="session")
 def nrel5mw():
-    from surrogate.io.model_file import load_model
+    from surrogate.io.stored.model_file import load_model
 
     return load_model("nrel5mw")
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from designs import Design, Factor, Linear, blocks
-from surrogate.io import bundled_table, read_load_table
-from surrogate.io.output import csv_text, write_atomic
+from surrogate.io import bundled_table, read_load_table, write_table
 
 HERE = Path(__file__).parent
 # Mean speed [m/s], 90 % turbulence as slope and intercept, shear, density and inflow angle.
@@ -96,4 +95,4 @@ if __name__ == "__main__":
         "nrel5mw_test": [test_runs("nrel5mw")],
     }
     for name, parts in designs.items():
-        write_atomic(HERE / f"{name}.design.csv", csv_text(pd.concat(parts)))
+        write_table(HERE / f"{name}.design.csv", pd.concat(parts))

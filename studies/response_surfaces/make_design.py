@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from designs import Design, Factor, central_composite
-from surrogate.climate.iec import design_class, extreme_turbulence, normal_turbulence
-from surrogate.io.output import csv_text, write_atomic
+from surrogate.climate import design_class, extreme_turbulence, normal_turbulence
+from surrogate.io import write_table
 
 CLASS = design_class("IB")
 SWEPT_SPEEDS = (12.0, 6.0, 24.0)
@@ -57,7 +57,7 @@ def main() -> None:
     turn = runs.groupby("wind_speed")["seed"].transform(lambda seeds: pd.factorize(seeds)[0])
     order = runs.assign(turn=turn, later=~runs["wind_speed"].isin(SWEPT_SPEEDS))
     order = order.sort_values(["turn", "later", "wind_speed"], kind="stable")
-    write_atomic(Path(__file__).with_name("design.csv"), csv_text(runs.loc[order.index]))
+    write_table(Path(__file__).with_name("design.csv"), runs.loc[order.index])
 
 
 if __name__ == "__main__":

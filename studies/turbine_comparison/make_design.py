@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from designs import Factor, sobol
-from surrogate.io.output import csv_text, write_atomic
+from surrogate.io import write_table
 
 FACTORS = [
     Factor("wind_speed", 4, 25),
@@ -14,4 +14,4 @@ FACTORS = [
 ]
 
 if __name__ == "__main__":
-    write_atomic(Path(__file__).with_name("design.csv"), csv_text(sobol(FACTORS, 128).runs()))
+    write_table(Path(__file__).with_name("design.csv"), sobol(FACTORS, 128).runs())

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from surrogate.climate.iec import normal_turbulence
-from surrogate.io.output import csv_text, write_atomic
+from surrogate.climate import normal_turbulence
+from surrogate.io import write_table
 
 POWERS, REFERENCE_POWER = (3, 5, 7.5, 10), 5  # MW
 I_REF, SHEAR, YAW = 0.16, 0.2, 8
@@ -42,4 +42,4 @@ if __name__ == "__main__":
             for power in POWERS
         ]
         path = Path(__file__).with_name(f"{state}.design.csv")
-        write_atomic(path, csv_text(pd.DataFrame(rows)))
+        write_table(path, pd.DataFrame(rows))

@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import welch
 
-from surrogate.io import read_load_table, read_output
-from surrogate.io.output import csv_text, write_atomic
+from surrogate.io import read_load_table, read_output, write_table
 
 HERE = Path(__file__).parent
 WIND_SPEED, SEGMENT = 14, 100  # m/s, s
@@ -39,6 +38,4 @@ if __name__ == "__main__":
         for one in runs.itertuples()
     ]
     mean = pd.concat(each).groupby(["scale", "frequency"]).mean()
-    write_atomic(
-        HERE / "spectra.csv", csv_text(mean.map(lambda value: float(f"{value:.4g}")).reset_index())
-    )
+    write_table(HERE / "spectra.csv", mean.map(lambda value: float(f"{value:.4g}")).reset_index())

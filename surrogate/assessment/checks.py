@@ -5,10 +5,11 @@ from typing import Literal
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.climate import iec
 from surrogate.climate.conditions import bin_centres, class_conditions, speed_bins
 from surrogate.climate.iec import DesignClass
-from surrogate.climate.site import Array, SiteClimate
+from surrogate.climate.site import SiteClimate
 
 Status = Literal["passed", "failed", "not assessed"]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from surrogate.surfaces.arrays import Array
+from surrogate.arrays import Array
 from surrogate.surfaces.model import LoadModel
 
 _RAISING_LOADS = ("sigma", "ti", "air_density")

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from surrogate.arrays import Array
 from surrogate.assessment.lifetime import Z_95, lifetime_del, production_speeds
-from surrogate.climate.analysis import MastAnalysis
 from surrogate.climate.conditions import ASSUMED, CLIMATE_INPUTS, class_conditions, speed_bins
 from surrogate.climate.iec import REPRESENTATIVE_DEVIATIONS, SECONDS_PER_YEAR, DesignClass
-from surrogate.climate.records import Floats, Stamps, seconds, stamp
+from surrogate.climate.mast.analysis import MastAnalysis
+from surrogate.climate.mast.records import Stamps, seconds, stamp
 from surrogate.climate.turbulence import Treatment
 from surrogate.errors import InputError
 from surrogate.surfaces.model import LoadModel
@@ -29,7 +30,7 @@ class ConsumedLife:
     """
 
     time: Stamps
-    damage: Mapping[str, Floats]
+    damage: Mapping[str, Array]
     table: pd.DataFrame
     span: float
     turbulence: Treatment
@@ -122,7 +123,7 @@ def consumed_life(
     return ConsumedLife(series.time, damage, table, span, turbulence, warnings)
 
 
-def _with_trained_shear(model: LoadModel, x: Floats, warnings: list[str]) -> Floats:
+def _with_trained_shear(model: LoadModel, x: Array, warnings: list[str]) -> Array:
     """Hold each record's shear within the model's runs.
 
     The exponent of a few cups in ten minutes has wild tails. Extrapolated to the power m, one such
@@ -141,7 +142,7 @@ def _with_trained_shear(model: LoadModel, x: Floats, warnings: list[str]) -> Flo
     return held
 
 
-def _by_damage(damage: Floats, order: np.ndarray) -> np.ndarray:
+def _by_damage(damage: Array, order: np.ndarray) -> np.ndarray:
     """Return rows that each stand for an equal share of the damage. A model's error is costly."""
     cumulative = np.cumsum(damage[order])
     targets = (np.arange(_ROWS_FOR_ERROR) + 0.5) / _ROWS_FOR_ERROR * cumulative[-1]
@@ -150,7 +151,7 @@ def _by_damage(damage: Floats, order: np.ndarray) -> np.ndarray:
 
 def _conditions(
     model: LoadModel, analysis: MastAnalysis, running: np.ndarray
-) -> tuple[dict[str, Floats], list[str]]:
+) -> tuple[dict[str, Array], list[str]]:
     """Return the running records, with what one lacks taken from the climate at its speed."""
     series, climate, bins = analysis.series, analysis.climate, analysis.bins
     if climate.sigma_mean is None:

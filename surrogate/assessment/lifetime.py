@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.model import LoadModel
 
 Z_95 = 1.6448536269514722

@@ -10,11 +10,12 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
+from surrogate.arrays import Array
+from surrogate.assessment.dlc11.direct import run_numbers
+from surrogate.assessment.dlc11.distributions import TEN_MINUTES
 from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.errors import InputError, suggest
 from surrogate.loads.binning import RangeHistogram
-from surrogate.loads.dlc11 import run_numbers
-from surrogate.loads.extrapolation import TEN_MINUTES, Floats
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.loads.summary import del_column
 from surrogate.loads.table import LoadTable
@@ -30,8 +31,8 @@ _LARGEST_MISMATCH = 0.15
 class Spectrum:
     """Ranges, in the load's unit, and the cycles of each."""
 
-    ranges: Floats
-    cycles: Floats
+    ranges: Array
+    cycles: Array
 
     def damage(self, curve: SNCurve, factor: float = 1.0) -> float:
         """Return Miner's sum with every range multiplied by `factor`."""
@@ -48,7 +49,7 @@ class Spectrum:
         )
         return float(np.exp(log_factor))
 
-    def cycles_above(self, ranges: Floats) -> Floats:
+    def cycles_above(self, ranges: Array) -> Array:
         """Return the number of cycles larger than each of the rising `ranges`."""
         counts, _ = np.histogram(self.ranges, np.append(ranges, np.inf), weights=self.cycles)
         return np.cumsum(counts[::-1])[::-1]
@@ -67,8 +68,8 @@ def life_spectrum(
     model: LoadModel,
     table: LoadTable,
     load: str,
-    x: Floats,
-    probability: Floats,
+    x: Array,
+    probability: Array,
     years: float,
     del_frequency: float = 1.0,
 ) -> Spectrum:
@@ -102,7 +103,7 @@ def life_spectrum(
     )
 
 
-def _distance_weights(response: Response, points: Floats) -> Floats:
+def _distance_weights(response: Response, points: Array) -> Array:
     """Weigh each input by its effect on the DEL, so that neighbours agree in what matters."""
     span, dels = np.ptp(points, axis=0), response.effective(points)
     effects = [
@@ -113,7 +114,7 @@ def _distance_weights(response: Response, points: Floats) -> Floats:
     return np.divide(weights, span, out=np.zeros_like(span), where=span > 0)
 
 
-def _histograms(model: LoadModel, table: LoadTable, load: str) -> tuple[Floats, Floats, Floats]:
+def _histograms(model: LoadModel, table: LoadTable, load: str) -> tuple[Array, Array, Array]:
     """Return, by run, the conditions, the bins' ranges, and their cycles per second."""
     channel = histogram_channel(model, table, load)
     if channel is None:

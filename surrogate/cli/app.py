@@ -23,6 +23,7 @@ COMMANDS = {
         "table": ("table", "Reduce solver outputs to a load table."),
         "describe": ("describe", "Add wind descriptors to a table of finished runs."),
         "fit": ("fit", "Fit a load model to a table of DELs."),
+        "info": ("info", "List a model's loads, inputs, domain and accuracy."),
         "predict": ("predict", "Predict mean DELs at given conditions."),
         "lifetime": ("lifetime", "Lifetime DELs for conditions with probabilities."),
     },

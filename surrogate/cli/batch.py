@@ -10,7 +10,7 @@ import typer
 
 from surrogate.cli.console import message
 from surrogate.errors import InputError, suggest
-from surrogate.io.runs import map_runs
+from surrogate.io.runs.batches import map_runs
 from surrogate.loads.series import TimeSeries
 
 Result = TypeVar("Result")

@@ -9,9 +9,9 @@ from typer import Option
 
 from surrogate.cli import mast_options as mast
 from surrogate.cli.console import emit_table, message
-from surrogate.climate.summary import key_figures, summary_lines, tables
-from surrogate.io.climate_file import write_climate
-from surrogate.io.output import json_text, write_atomic
+from surrogate.climate.mast.summary import key_figures, summary_lines, tables
+from surrogate.io.stored.climate_file import write_climate
+from surrogate.io.writing import json_text, write_atomic
 from surrogate.study.site.mast import mast_analysis, mast_part
 
 

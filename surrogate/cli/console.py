@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from surrogate.io.output import csv_text, write_atomic
+from surrogate.io.writing import csv_text, write_atomic
 
 _MOST_ROWS_SHOWN_ALIGNED = 200
 

@@ -13,7 +13,7 @@ from surrogate.cli.options import DEFAULT_CLASS, Out
 from surrogate.climate.iec import design_class
 from surrogate.climate.turbulence import Treatment
 from surrogate.errors import InputError
-from surrogate.io.output import write_atomic
+from surrogate.io.writing import write_atomic
 from surrogate.report.consumed import ASSUMPTIONS, consumed_section
 from surrogate.report.page import render_page
 from surrogate.study.site.mast import mast_analysis, mast_part

@@ -11,7 +11,7 @@ from surrogate.cli.batch import Batch, Channels, Files, Jobs, Skip
 from surrogate.cli.console import emit_table
 from surrogate.cli.options import Out, exponents_by_channel, protect_inputs
 from surrogate.errors import InputError
-from surrogate.io.runs import find_outputs
+from surrogate.io.runs.batches import find_outputs
 from surrogate.loads.binning import MAX_BINS
 from surrogate.loads.counting import STAVA_BIN_COUNTS, bin_convergence
 from surrogate.loads.rainflow import count_cycles

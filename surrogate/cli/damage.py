@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 import typer
 
+from surrogate.arrays import Array
 from surrogate.cli import run_options as shared
 from surrogate.cli.batch import Batch, Channels, Jobs, Skip, by_channel
 from surrogate.cli.console import emit_table
 from surrogate.cli.options import Out, parse_load, protect_inputs
 from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.errors import InputError, suggest
-from surrogate.io.run_list import ListedRun, read_run_list
-from surrogate.io.runs import find_outputs
+from surrogate.io.runs.batches import find_outputs
+from surrogate.io.runs.lifetime_list import ListedRun, read_run_list
 from surrogate.loads.counting import Counting
 from surrogate.loads.fatigue import equivalent_loads, positive
 from surrogate.loads.lifetime import (
@@ -29,7 +30,6 @@ from surrogate.loads.lifetime import (
     life_exposure,
     lifetime_equivalent_load,
 )
-from surrogate.loads.rainflow import Array
 from surrogate.loads.series import TimeSeries
 from surrogate.loads.sn_curve import SNCurve
 

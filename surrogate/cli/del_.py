@@ -10,7 +10,7 @@ from surrogate.cli.batch import Batch, Channels, Files, Jobs, Skip, by_channel
 from surrogate.cli.console import emit_table
 from surrogate.cli.options import Out, exponents_by_channel, parse_load, protect_inputs
 from surrogate.errors import InputError
-from surrogate.io.runs import find_outputs
+from surrogate.io.runs.batches import find_outputs
 from surrogate.loads.counting import Counting
 from surrogate.loads.fatigue import equivalent_loads, positive
 from surrogate.loads.rainflow import Residue

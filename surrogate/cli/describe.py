@@ -10,7 +10,7 @@ from surrogate.cli.console import message, warn
 from surrogate.cli.options import protect_inputs
 from surrogate.cli.simulate import read_settings
 from surrogate.errors import InputError
-from surrogate.io.load_table import read_load_table, write_load_table
+from surrogate.io.stored.load_table import read_load_table, write_load_table
 from surrogate.simulation.campaign import open_solver
 from surrogate.simulation.describing import described_runs
 from surrogate.simulation.settings import CampaignSettings

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from surrogate.cli.console import emit_table, message, warn
-from surrogate.io.output import write_together
+from surrogate.io.writing import write_together
 from surrogate.study.site.export import export_study
 
 

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 import typer
 
+from surrogate.assessment.dlc11.direct import Extrapolation, extrapolate, run_numbers, run_peaks
 from surrogate.cli import run_options as shared
 from surrogate.cli.batch import Batch, Files, Jobs, Skip
 from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.options import Out, protect_inputs
 from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.errors import InputError
-from surrogate.io.load_table import read_load_table
-from surrogate.io.output import write_atomic
-from surrogate.io.runs import find_outputs
-from surrogate.loads.dlc11 import Extrapolation, extrapolate, run_numbers, run_peaks
+from surrogate.io.runs.batches import find_outputs
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.writing import write_atomic
 from surrogate.loads.extremes import extreme_table, run_extremes
 from surrogate.loads.lifetime import Operation, bin_numbers, edges_around
 from surrogate.loads.peaks import SIDES

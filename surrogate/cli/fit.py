@@ -10,13 +10,13 @@ import typer
 from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.options import parse_load, protect_inputs
 from surrogate.errors import InputError, suggest
-from surrogate.io.cells import split_unit
-from surrogate.io.model_file import load_model, save_model
-from surrogate.io.run_columns import read_run_tables, run_columns
-from surrogate.io.tables import Table
-from surrogate.io.units import INPUT_UNITS
+from surrogate.io.runs.columns import read_run_tables, run_columns
+from surrogate.io.stored.model_file import load_model, save_model
+from surrogate.io.tables.cells import split_unit
+from surrogate.io.tables.reader import Table
+from surrogate.io.tables.units import INPUT_UNITS
 from surrogate.surfaces.fitting import fit_model, listing
-from surrogate.surfaces.methods import METHODS, methods_to_try
+from surrogate.surfaces.methods.by_name import METHODS, methods_to_try
 from surrogate.surfaces.model import DEL_COLUMN, LoadModel, Turbine
 from surrogate.surfaces.response import Load, Response
 from surrogate.surfaces.usual_columns import usual_inputs, usual_loads

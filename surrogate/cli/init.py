@@ -8,7 +8,7 @@ import typer
 
 from surrogate.cli.console import message
 from surrogate.errors import InputError
-from surrogate.io.output import write_atomic
+from surrogate.io.writing import write_atomic
 
 
 def command(

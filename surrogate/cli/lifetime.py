@@ -11,7 +11,7 @@ from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.model_options import Model, Sheet, open_model
 from surrogate.cli.options import Out, protect_inputs
 from surrogate.errors import InputError
-from surrogate.io.points import read_conditions
+from surrogate.io.runs.points import read_conditions
 
 _OUTSIDE_SHARE_TO_WARN = 0.01
 

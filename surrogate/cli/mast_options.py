@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from surrogate.cli.console import message, warn
 from surrogate.cli.options import protect_inputs
-from surrogate.climate.analysis import MastAnalysis
+from surrogate.climate.mast.analysis import MastAnalysis
 from surrogate.errors import InputError
 from surrogate.study.settings import checked
 from surrogate.study.site.mast import MastSettings

@@ -13,8 +13,8 @@ from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.options import Out, protect_inputs
 from surrogate.cli.run_options import incomplete_note, report_coverage
 from surrogate.errors import InputError
-from surrogate.io.mlife_data import read_columns, signal_values
-from surrogate.io.mlife_settings import MLifeSettings, read_mlife_settings
+from surrogate.io.solvers.mlife_data import read_columns, signal_values
+from surrogate.io.solvers.mlife_settings import MLifeSettings, read_mlife_settings
 from surrogate.loads.lifetime import Run
 from surrogate.loads.mlife import AGGREGATE, ReducedRun, job_exposure, mlife_fatigue
 from surrogate.loads.rainflow import turning_points

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from surrogate.cli.console import warn
-from surrogate.io.model_file import load_model
+from surrogate.io.stored.model_file import load_model
 from surrogate.surfaces.model import LoadModel
 
 Model = Annotated[

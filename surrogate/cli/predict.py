@@ -9,7 +9,7 @@ import typer
 from surrogate.cli.console import emit_table, warn
 from surrogate.cli.model_options import Model, Sheet, open_model
 from surrogate.cli.options import Out, protect_inputs
-from surrogate.io.points import read_points
+from surrogate.io.runs.points import read_points
 
 
 def command(

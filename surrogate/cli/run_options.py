@@ -8,10 +8,10 @@ import numpy as np
 import typer
 from numpy.typing import NDArray
 
+from surrogate.arrays import Array
 from surrogate.cli.console import message, warn
 from surrogate.errors import InputError
 from surrogate.loads.lifetime import Operation, Run, covered_share
-from surrogate.loads.rainflow import Array
 
 WindChannel = Annotated[str, typer.Option(help="The channel whose mean is a run's wind speed.")]
 MeanSpeed = Annotated[float | None, typer.Option(help="The site's mean wind speed [m/s].")]

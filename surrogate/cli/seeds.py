@@ -11,7 +11,7 @@ import typer
 from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.options import Out, protect_inputs
 from surrogate.errors import InputError, suggest
-from surrogate.io.tables import Table, read_table
+from surrogate.io.tables.reader import Table, read_table
 from surrogate.loads.seeds import seed_difference, seed_scatter, seeds_needed
 
 MAX_RESULTS = 20_000

@@ -14,10 +14,10 @@ from surrogate.cli.batch import Batch, Files, Jobs, Skip
 from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.options import exponents_by_channel, protect_inputs
 from surrogate.errors import InputError
-from surrogate.io.load_table import with_unit_headings, write_load_table
-from surrogate.io.outputs import list_channels
-from surrogate.io.run_conditions import join_conditions, name_runs
-from surrogate.io.runs import find_outputs
+from surrogate.io.runs.batches import find_outputs
+from surrogate.io.runs.conditions import join_conditions, name_runs
+from surrogate.io.solvers.reader import list_channels
+from surrogate.io.stored.load_table import with_unit_headings, write_load_table
 from surrogate.loads.series import INVALID_UNIT, TimeSeries
 from surrogate.loads.summary import RunSummary, summarise_run
 from surrogate.loads.table import LoadTable

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.options import Out, protect_inputs
 from surrogate.errors import InputError
-from surrogate.io.load_table import read_load_table
+from surrogate.io.stored.load_table import read_load_table
 from surrogate.study.runner import find_study
 from surrogate.study.site.export import open_position
 from surrogate.verdict.judged import judge

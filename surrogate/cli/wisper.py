@@ -8,8 +8,8 @@ import typer
 from surrogate.cli.batch import Batch, Files, Skip
 from surrogate.cli.console import emit_table
 from surrogate.cli.options import Out, protect_inputs
-from surrogate.io.runs import find_outputs
-from surrogate.io.wisper_records import records_table
+from surrogate.io.runs.batches import find_outputs
+from surrogate.io.runs.wisper_records import records_table
 from surrogate.loads.wisper.records import PRODUCTION, Channels, make_record
 
 

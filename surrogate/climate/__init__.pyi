@@ -1,12 +1,10 @@
 from .conditions import Conditions, class_conditions, site_conditions, speed_bins
 from .iec import DesignClass, design_class, extreme_turbulence, normal_turbulence
-from .layout import make_layout
+from .moved import Curtailment, Farm, ThrustCurve, make_layout
 from .profiles import charnock_roughness, equivalent_shear, log_profile, offshore_turbulence
 from .site import SiteClimate, uniform_climate
 from .spectra import MannParameters, kaimal, mann, von_karman
 from .stability import classify, stability_conditions
-from .thrust import ThrustCurve
-from .wakes import Curtailment, Farm
 
 __all__ = [
     "Conditions",

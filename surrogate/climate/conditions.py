@@ -7,15 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from surrogate.arrays import Array
 from surrogate.climate import iec
 from surrogate.climate.iec import DesignClass
-from surrogate.climate.site import Array, SiteClimate
-from surrogate.climate.turbulence import (
-    Distribution,
-    Nodes,
-    contour_turbulence,
-    turbulence_nodes,
-)
+from surrogate.climate.site import SiteClimate
+from surrogate.climate.turbulence import Distribution, Nodes, contour_turbulence, turbulence_nodes
 from surrogate.errors import InputError
 
 #: What a site is taken to have where it gives no value.

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from surrogate.climate.site import Array, SiteClimate, SpeedHistogram
+from surrogate.arrays import Array
+from surrogate.climate.site import SiteClimate, SpeedHistogram
 
 
 def histogram_climate(name: str, edges: Array, frequency: Array, **parts: Any) -> SiteClimate:

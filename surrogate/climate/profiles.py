@@ -1,12 +1,11 @@
 """Mean wind over height: logarithmic and stability-corrected profiles, and the sea's roughness."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import lambertw
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-
-Array = NDArray[np.float64]
 
 VON_KARMAN = 0.4
 GRAVITY = 9.81  # m/s2

@@ -1,7 +1,7 @@
 """Turbulence that is known at 15 m/s only."""
 
+from surrogate.arrays import Array
 from surrogate.climate.iec import normal_turbulence_moments
-from surrogate.climate.site import Array
 
 
 def sigma_per_ti15(speeds: Array) -> Array:

@@ -1,15 +1,19 @@
 """The wind climate of one spot at hub height."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize, special
 
+from surrogate.arrays import Array
 from surrogate.climate.iec import weibull_probability
+from surrogate.display import Shown
 from surrogate.errors import InputError
 
-Array = NDArray[np.float64]
+if TYPE_CHECKING:
+    import pandas as pd
 
 #: The fields of `SiteClimate` that are tables by sector and speed.
 TABLES = ("sigma_mean", "sigma_std", "shear", "air_density", "inflow_angle")
@@ -70,8 +74,8 @@ class SpeedHistogram:
     probability: Array
 
 
-@dataclass(frozen=True, eq=False)
-class SiteClimate:
+@dataclass(frozen=True, eq=False, repr=False)
+class SiteClimate(Shown):
     """A wind climate by sector and speed. One sector stands for all directions.
 
     Sectors are of equal width, and the first is centred on `first_direction` [deg]. The tables
@@ -170,6 +174,35 @@ class SiteClimate:
             lambda k: special.gammaln(1 + 2 / k) - 2 * special.gammaln(1 + 1 / k) - ratio, 0.1, 1e4
         )
         return float(self._moment(1) / special.gamma(1 + 1 / shape)), float(shape)
+
+    def summary(self) -> str:
+        """Return the mean speed, the turbulence and the warnings."""
+        scale, shape = self.overall_weibull()
+        where = f" at {self.height:g} m" if self.height else ""
+        sigma, count = self.at("sigma_mean", [15.0]), len(self.sector_frequency)
+        turbulence = "no turbulence is known"
+        if sigma is not None:
+            turbulence = f"mean turbulence at 15 m/s {self.sector_frequency @ sigma[:, 0] / 15:.1%}"
+        first = (
+            f"Climate {self.name}{where}: mean {self.mean_speed:.2f} m/s (Weibull {scale:.2f} m/s, "
+            f"shape {shape:.2f}), {turbulence}, {count} sector{'s' * (count > 1)}."
+        )
+        return "\n".join([first, *(f"Warning: {text}" for text in self.warnings[:3])])
+
+    def overview(self) -> "pd.DataFrame":
+        """Return a row per sector. Turbulence, shear and the rest are those at 15 m/s."""
+        import pandas as pd
+
+        known = {name: self.at(name, [15.0]) for name in TABLES}
+        return pd.DataFrame(
+            {
+                "direction": self.directions,
+                "frequency": self.sector_frequency,
+                "weibull_scale": self.weibull_scale,
+                "weibull_shape": self.weibull_shape,
+                **{name: values[:, 0] for name, values in known.items() if values is not None},
+            }
+        )
 
     def _moment(self, order: int) -> float:
         if self.histogram is not None:

@@ -3,12 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import hyp2f1
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-
-Array = NDArray[np.float64]
 
 #: IEC 61400-1 for the longitudinal wind above 60 m.
 KAIMAL_LENGTH = 340.2

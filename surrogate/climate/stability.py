@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from surrogate.arrays import Array
 from surrogate.climate.conditions import Conditions, site_conditions
-from surrogate.climate.site import Array, SiteClimate
+from surrogate.climate.site import SiteClimate
 from surrogate.climate.spectra import MannParameters
 from surrogate.climate.turbulence import Treatment
 from surrogate.errors import InputError

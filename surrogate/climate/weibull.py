@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 
 _LARGEST_SHAPE = 50.0  # equal values would send the shape to infinity
 

@@ -1,11 +1,12 @@
-from .climate_file import read_climate, write_climate
-from .iec_form import read_form
-from .layout import read_layout
-from .load_table import read_load_table, write_load_table
-from .model_file import bundled_table, load_model, save_model
-from .outputs import list_channels, read_output
-from .thrust import read_thrust
-from .wasp import read_tab
+from .sites.iec_form import read_form
+from .sites.layout import read_layout
+from .sites.thrust import read_thrust
+from .sites.wasp import read_tab
+from .solvers.reader import list_channels, read_output
+from .stored.climate_file import read_climate, write_climate
+from .stored.load_table import read_load_table, write_load_table
+from .stored.model_file import bundled_table, load_model, save_model
+from .writing import write_table
 
 __all__ = [
     "bundled_table",
@@ -21,4 +22,5 @@ __all__ = [
     "save_model",
     "write_climate",
     "write_load_table",
+    "write_table",
 ]

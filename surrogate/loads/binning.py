@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-from surrogate.loads.rainflow import Array, Cycles
+from surrogate.loads.rainflow import Cycles
 
 MAX_BINS = 1_000_000
 MAX_MATRIX_BINS = 2_000

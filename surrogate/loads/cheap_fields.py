@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.loads.descriptors import Recipe, describe
-from surrogate.loads.rainflow import Array
 
 _FIELDS = 192
 _FACTORS = 160
@@ -54,7 +54,7 @@ def descriptor_moments(recipe: Recipe, wind_speed: float) -> tuple[Array, Array]
 
     low = int(np.searchsorted(frequency, _GAUSSIAN_FROM))
     phases, normals = _random(low, len(frequency) - low, *mixing.shape[1:])
-    roots = np.linalg.qr(mixing.transpose(0, 2, 1), mode="r").transpose(0, 2, 1)
+    roots = np.asarray(np.linalg.qr(mixing.transpose(0, 2, 1), mode="r")).transpose(0, 2, 1)
     waves = np.concatenate([mixing[nearest[:low]] @ phases, roots[nearest[low:]] @ normals])
     waves = waves.view(complex).transpose(2, 1, 0) * np.sqrt(spectrum[: len(frequency)])
     hub_variance = (

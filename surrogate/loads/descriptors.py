@@ -10,9 +10,9 @@ from dataclasses import astuple, dataclass, fields
 import numpy as np
 from numpy.typing import NDArray
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.loads.fatigue import damage_equivalent_load
-from surrogate.loads.rainflow import Array
 
 NAMES = ("disc", "blade", "blade_fast", "tilt", "yaw", "rotor", "torque", "thrust", "tower", "3p")
 #: The columns of a load table. Each holds a logarithm.

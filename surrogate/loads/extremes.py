@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from surrogate.loads.extrapolation import SIGNS
+from surrogate.loads.peaks import SIGNS
 from surrogate.loads.series import TimeSeries
 
 

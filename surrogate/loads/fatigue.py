@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
+from surrogate.arrays import Array
+from surrogate.compiling import compiled
 from surrogate.errors import InputError
-from surrogate.loads.rainflow import Array, Cycles, Residue, count_cycles
+from surrogate.loads.rainflow import Cycles, Residue, count_cycles
 
 _LARGEST_MULTIPLIED_EXPONENT = 32
 
@@ -68,7 +69,7 @@ def positive(what: str, value: float) -> float:
     return float(value)
 
 
-@njit(cache=True, fastmath={"reassoc"})
+@compiled(fastmath={"reassoc"})
 def _equivalent_load(ranges: Array, counts: Array, m: float, n_eq: float) -> float:
     largest = 0.0
     for size in ranges:

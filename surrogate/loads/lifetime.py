@@ -9,10 +9,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from surrogate.arrays import Array
 from surrogate.climate.iec import weibull_probability
 from surrogate.errors import InputError
 from surrogate.loads.fatigue import positive
-from surrogate.loads.rainflow import Array
 
 State = Literal["production", "idling", "event"]
 STATES: tuple[State, ...] = ("production", "idling", "event")

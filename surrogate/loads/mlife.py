@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.loads.binning import bin_cycles
 from surrogate.loads.fatigue import equivalent_loads, goodman
@@ -19,7 +20,7 @@ from surrogate.loads.lifetime import (
     lifetime_equivalent_load,
     split_edges,
 )
-from surrogate.loads.rainflow import Array, Cycles, count_cycles, racetrack
+from surrogate.loads.rainflow import Cycles, count_cycles, racetrack
 from surrogate.loads.sn_curve import SNCurve
 
 Correction = Literal["none", "zero_mean", "fixed_mean"]

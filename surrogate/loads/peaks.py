@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numba import njit
 from numpy.typing import ArrayLike
 
+from surrogate.arrays import Array
+from surrogate.compiling import compiled
 from surrogate.errors import InputError
-from surrogate.loads.rainflow import Array, as_samples
+from surrogate.loads.rainflow import as_samples
 from surrogate.loads.statistics import channel_statistics
 
 Side = Literal["max", "min"]
+SIGNS = {"max": 1.0, "min": -1.0}
 SIDES: tuple[Side, Side] = ("max", "min")
 
 
@@ -45,7 +47,7 @@ def find_peaks(
     return Peaks(threshold, _separate_peaks(stamps, samples, sign, threshold, float(separation)))
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _separate_peaks(
     time: Array, samples: Array, sign: float, threshold: float, separation: float
 ) -> Array:

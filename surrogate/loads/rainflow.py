@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
-from numba import njit
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from surrogate.arrays import Array
+from surrogate.compiling import compiled
 from surrogate.errors import InputError, suggest
 
-Array = NDArray[np.float64]
 Residue = Literal["half", "full", "closed", "drop"]
 
 _RESIDUES = get_args(Residue)
@@ -97,7 +97,7 @@ def _count_repeating(samples: Array) -> Cycles:
     return Cycles(ranges[:-1], means[:-1], np.ones_like(counts[:-1]))
 
 
-@njit(cache=True, fastmath={"reassoc"})
+@compiled(fastmath={"reassoc"})
 def first_not_finite(samples: Array) -> int:
     """Return the index of the first NaN or infinity, or -1 if there is none."""
     # A loop without an exit is vectorised. Zero times NaN or infinity is NaN.
@@ -107,7 +107,7 @@ def first_not_finite(samples: Array) -> int:
     return -1 if zero == 0 else int(np.argmin(np.isfinite(samples)))
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _turning_points(samples: Array) -> Array:
     inner = max(samples.size - 2, 0)
     turns = np.empty(inner, np.uint8)
@@ -136,7 +136,7 @@ def _turning_points(samples: Array) -> Array:
     return points[: last + 1]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _count(samples: Array, weight: float, close_ties: bool) -> tuple[Array, Array, Array]:
     """Return the closed cycles, then the unclosed ranges with `weight` each."""
     stack = _turning_points(samples)
@@ -168,7 +168,7 @@ def _count(samples: Array, weight: float, close_ties: bool) -> tuple[Array, Arra
     return ranges[:found], means[:found], counts[:found]
 
 
-@njit(cache=True)
+@compiled()
 def _sweep(points: Array, ranges: Array, means: Array, found: int) -> tuple[Array, int]:
     """Take out every cycle that its two neighbouring ranges close; return the points left.
 
@@ -188,7 +188,7 @@ def _sweep(points: Array, ranges: Array, means: Array, found: int) -> tuple[Arra
     return points[: np.int64(kept)], int(np.int64(cycle))
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _racetrack(points: Array, width: float) -> Array:
     kept = np.empty(points.size)
     low = high = points[0]

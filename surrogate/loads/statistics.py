@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from numba import njit
 from numpy.typing import ArrayLike
 
-from surrogate.loads.rainflow import Array, as_samples
+from surrogate.arrays import Array
+from surrogate.compiling import compiled
+from surrogate.loads.rainflow import as_samples
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ def channel_statistics(series: ArrayLike) -> Statistics:
     return Statistics(low, mean, high, (squares / samples.size) ** 0.5)
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc", "nnan", "nsz"})
+@compiled(nogil=True, fastmath={"reassoc", "nnan", "nsz"})
 def _moments(samples: Array) -> tuple[float, float, float, float]:
     low = high = samples[0]
     total = 0.0

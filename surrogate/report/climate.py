@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from surrogate.climate.analysis import MastAnalysis
 from surrogate.climate.iec import DesignClass
-from surrogate.climate.records import FEWEST_RECORDS
-from surrogate.climate.turbulence_fit import EXTREMES, LOWEST_SPEED
+from surrogate.climate.mast.analysis import MastAnalysis
+from surrogate.climate.mast.records import FEWEST_RECORDS
+from surrogate.climate.mast.turbulence_fit import EXTREMES, LOWEST_SPEED
 from surrogate.report import climate_figures as plots
 from surrogate.report.blocks import Block, Figure, KeyFigures, Notice, Section, Table, Text
 from surrogate.report.roses import wind_rose

@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.climate import iec
-from surrogate.climate.analysis import MastAnalysis
-from surrogate.climate.extreme_wind import RETURN_PERIOD, ExtremeWind
-from surrogate.climate.records import DAY, FEWEST_RECORDS, Floats, seconds, time_step
-from surrogate.climate.turbulence_fit import DISTRIBUTIONS, TurbulenceStudy
+from surrogate.climate.mast.analysis import MastAnalysis
+from surrogate.climate.mast.extreme_wind import RETURN_PERIOD, ExtremeWind
+from surrogate.climate.mast.records import DAY, FEWEST_RECORDS, seconds, time_step
+from surrogate.climate.mast.turbulence_fit import DISTRIBUTIONS, TurbulenceStudy
 from surrogate.report.plots import COLOURS, DESIGN, MUTED, SITE, label, new_figure, new_panels
 
 NAMES = {"lognormal": "lognormal", "weibull": "Weibull"}
@@ -141,7 +142,7 @@ def contour(study: TurbulenceStudy, design: iec.DesignClass | None) -> Any:
     return figure.update_xaxes(range=[0, 1.04 * max(study.contour.wind_speed.max(), speed.max())])
 
 
-def _one_per_spot(speed: Floats, sigma: Floats) -> tuple[Floats, Floats]:
+def _one_per_spot(speed: Array, sigma: Array) -> tuple[Array, Array]:
     """Keep one of the records that would cover each other, and so every outlier."""
     spot = np.rint(speed / 0.35) * 1000 + np.rint(sigma / 0.07)
     kept = np.unique(spot, return_index=True)[1]

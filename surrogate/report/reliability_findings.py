@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from surrogate.report.suitability import SOURCE_LABELS
+from surrogate.reliability.tables import Reliability
+from surrogate.report.site.load_figures import SOURCE_LABELS
 from surrogate.uncertainty.climate import GROUPS
-from surrogate.verdict.reliability_tables import Reliability
 
 LABELS = SOURCE_LABELS | {
     "miner_sum": "Miner's sum at failure",

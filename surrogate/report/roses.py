@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from surrogate.climate.site import Array, SiteClimate
+from surrogate.arrays import Array
+from surrogate.climate.site import SiteClimate
 from surrogate.report.plots import CLASS_LINE, MUTED, SITE, new_figure
 
 _SPEED_CLASSES = np.array([0.0, 5.0, 10.0, 15.0, 200.0])

@@ -16,14 +16,14 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from surrogate.errors import InputError
-from surrogate.io.load_table import (
+from surrogate.io.stored.load_table import (
     beside,
     beside_frames,
     read_load_table,
     with_unit_headings,
     write_load_table,
 )
-from surrogate.io.output import csv_text
+from surrogate.io.writing import csv_text
 from surrogate.loads.table import LoadTable
 from surrogate.simulation.cases import CONDITIONS, Case
 from surrogate.simulation.runs import Outcome

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from surrogate.errors import InputError, import_extra
-from surrogate.io.bts import WindField
+from surrogate.io.solvers.bts import WindField
 from surrogate.simulation.settings import Mann
 from surrogate.simulation.wind import BASE_INTENSITY, packed
 

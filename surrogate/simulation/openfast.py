@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from surrogate.errors import InputError, import_extra, suggest
-from surrogate.io.bts import WindField, read_bts, write_bts
+from surrogate.io.solvers.bts import WindField, read_bts, write_bts
 from surrogate.simulation import states
 from surrogate.simulation.cases import CONDITIONS, MANN_COLUMNS, Case, check_wind_columns
 from surrogate.simulation.deck import Deck, read_deck, read_input_file

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from surrogate.errors import InputError
-from surrogate.io.bts import WindField
-from surrogate.io.outputs import read_output
+from surrogate.io.solvers.bts import WindField
+from surrogate.io.solvers.reader import read_output
 from surrogate.loads.series import TimeSeries
 from surrogate.loads.summary import RunSummary, summarise_run
 from surrogate.simulation.cases import Case
@@ -64,7 +64,7 @@ def run_case(solver: Solver, case: Case, folders: Folders, wind: WindField | Non
             _check_room(folder)
             outcome = Outcome(case, "failed", str(error), log_tail(folder))
         else:
-            found = doubts(series, case, settings, wind and solver.hub_sigma(case, wind))
+            found = doubts(series, case, settings, solver.hub_sigma(case, wind) if wind else None)
             summary, descriptors = _summary(series, settings), descriptors_of(solver, case, wind)
             outcome = Outcome(case, "ok", summary=summary, descriptors=descriptors)
             if found:

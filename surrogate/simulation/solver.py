@@ -4,7 +4,7 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Protocol
 
-from surrogate.io.bts import WindField
+from surrogate.io.solvers.bts import WindField
 from surrogate.simulation.cases import Case
 from surrogate.simulation.settings import CampaignSettings
 

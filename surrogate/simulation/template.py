@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from pathlib import Path
 
 from surrogate.errors import InputError, suggest
-from surrogate.io.bts import WindField
+from surrogate.io.solvers.bts import WindField
 from surrogate.simulation.cases import Case
 from surrogate.simulation.deck import MOST_DECK_BYTES, MOST_DECK_FILES
 from surrogate.simulation.input_file import LIBRARY_SUFFIXES, Value

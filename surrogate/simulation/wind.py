@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surrogate.climate.profiles import log_profile
-from surrogate.io.bts import WindField
+from surrogate.io.solvers.bts import WindField
 
 # Shared fields are made at this intensity, level and without shear. A run's wind then does not
 # depend on which other runs the design holds, or on where a campaign was resumed.

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from surrogate.io.output import csv_text, json_text, workbook_bytes, write_together
+from surrogate.io.writing import csv_text, json_text, workbook_bytes, write_together
 from surrogate.report.blocks import Section, Table, Text
 from surrogate.report.page import render_page
 from surrogate.study.runner import Study
@@ -32,20 +32,24 @@ def write_study(study: Study, folder: str | Path) -> Path:
         "settings": study.settings,
         "versions": study.versions,
     }
-    sections = [*study.found.sections, _inputs(study)]
     files: dict[Path, str | bytes] = {
         folder / "tables" / f"{name}.csv": csv_text(table) for name, table in tables.items()
     }
     files[folder / "tables.xlsx"] = workbook_bytes(
         {name: table for name, table in tables.items() if len(table) <= _MOST_ROWS_IN_WORKBOOK}
     )
-    files[folder / "report.html"] = render_page(study.title, sections, study.description)
+    files[folder / "report.html"] = report_page(study)
     files[folder / "results.json"] = json_text(results)
     outdated = [path for path in _earlier_tables(folder) if path not in files]
     write_together(files)
     for path in outdated:
         path.unlink(missing_ok=True)
     return folder / "report.html"
+
+
+def report_page(study: Study) -> str:
+    """Return the report as one page of HTML."""
+    return render_page(study.title, [*study.found.sections, _inputs(study)], study.description)
 
 
 def _earlier_tables(folder: Path) -> list[Path]:

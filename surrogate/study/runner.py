@@ -10,26 +10,27 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from surrogate.display import Shown
 from surrogate.errors import InputError, suggest
 from surrogate.io.toml_file import read_toml
 from surrogate.report.part import Part
 from surrogate.study.settings import FORMAT_VERSION, StudySettings, checked
 
-#: The module of each kind. It has `Settings`, and `run(settings, folder) -> Part`.
+#: The package of each kind. Its `steps` has `Settings`, and `run(settings, folder) -> Part`.
 KINDS = {
-    "site": "site.steps",
-    "response_surfaces": "response_surfaces",
-    "turbine_comparison": "turbine_comparison",
-    "stability": "stability.steps",
-    "upscaling": "upscaling",
-    "new_wisper": "new_wisper.steps",
+    "site": "study.site",
+    "response_surfaces": "papers.response_surfaces",
+    "turbine_comparison": "papers.turbine_comparison",
+    "stability": "papers.stability",
+    "upscaling": "papers.upscaling",
+    "new_wisper": "papers.new_wisper",
 }
 _LIBRARIES = ("wind-surrogate", "numpy", "scipy", "pandas", "scikit-learn", "SALib", "openturns")
 _PACKAGE = Path(__file__).parents[1]
 
 
-@dataclass(frozen=True, eq=False)
-class Study:
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Shown):
     """A study that has run: its settings with every default filled in, and what it found."""
 
     name: str
@@ -39,8 +40,12 @@ class Study:
     versions: Mapping[str, str]
     found: Part
 
+    def summary(self) -> str:
+        """Return what the terminal shows."""
+        return "\n".join([self.title, *self.found.summary])
 
-def _named_studies() -> dict[str, Path]:
+
+def named_studies() -> dict[str, Path]:
     """Return the studies by name: the examples in the wheel or checkout, then ./studies."""
     folders = (_PACKAGE.parent / "studies", _PACKAGE / "data" / "studies", Path("studies"))
     return {
@@ -54,7 +59,7 @@ def find_study(name_or_path: str | Path) -> Path:
     for file in (path, path / "study.toml"):
         if file.is_file():
             return file
-    named = _named_studies()
+    named = named_studies()
     if str(name_or_path) not in named:
         raise InputError(
             f"{str(name_or_path)!r} is not a study file, a folder with a study.toml, or the name "
@@ -83,7 +88,7 @@ def study_settings(content: Mapping[str, Any], source: str) -> StudySettings:
 
 
 def _module_of(kind: str) -> ModuleType:
-    return importlib.import_module(f"surrogate.study.{KINDS[kind]}")
+    return importlib.import_module(f"surrogate.{KINDS[kind]}.steps")
 
 
 def run_content(content: Mapping[str, Any], folder: Path, name: str, source: str) -> Study:
@@ -95,6 +100,11 @@ def run_content(content: Mapping[str, Any], folder: Path, name: str, source: str
             found = _module_of(settings.kind).run(settings, folder)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
+    return study_of(settings, name, found)
+
+
+def study_of(settings: StudySettings, name: str, found: Part) -> Study:
+    """Return what a study found, with its settings and the versions that it ran on."""
     return Study(
         name,
         settings.title or name,

@@ -1,11 +1,10 @@
-"""The array type of this package, and evaluation in bounded memory."""
+"""Evaluation in bounded memory, and rounding."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from surrogate.arrays import Array
 
 _ROWS_AT_ONCE = 4096
 #: From this many points on, compiled loops repay the time that they take to load.

@@ -8,7 +8,8 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from surrogate.surfaces.arrays import COMPILED_FROM, Array
+from surrogate.arrays import Array
+from surrogate.surfaces.arrays import COMPILED_FROM
 from surrogate.surfaces.domain import Domain, hat_functions
 
 Exponents = NDArray[np.int64]

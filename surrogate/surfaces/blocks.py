@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate.surfaces.arrays import Array, rounded
+from surrogate.arrays import Array
+from surrogate.surfaces.arrays import rounded
 from surrogate.surfaces.layout import Layout
-from surrogate.surfaces.methods import Method, allowance
+from surrogate.surfaces.methods.by_name import Method, allowance
 from surrogate.surfaces.noise import Noise, Training
 from surrogate.surfaces.posterior import Regression
 from surrogate.surfaces.scatter import LEAST_VARIANCE, fit_scatter, with_skew

@@ -1,13 +1,13 @@
 """Compiled loops for many predictions. Points come as (inputs, points), so the loops vectorise."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
-from surrogate.surfaces.arrays import Array
+from surrogate.arrays import Array
+from surrogate.compiling import compiled
 
 _BLOCK = 256
-_compiled = njit(cache=True, fastmath=True, nogil=True, error_model="numpy")
+_compiled = compiled(fastmath=True, nogil=True, error_model="numpy")
 
 
 @_compiled

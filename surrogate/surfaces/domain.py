@@ -7,7 +7,8 @@ from itertools import combinations, product
 import numpy as np
 from numpy.typing import NDArray
 
-from surrogate.surfaces.arrays import Array, in_chunks
+from surrogate.arrays import Array
+from surrogate.surfaces.arrays import in_chunks
 
 # A corner is cut off when it would hold this many runs of an even design, and holds none.
 _RUNS_IN_EMPTY_CORNER = 8.0
@@ -98,6 +99,16 @@ class Domain:
             ratio = (1 + ratio) ** (1 / (len(self.inputs) + 1))
         steps = ratio ** -np.arange(1.0, len(self.inputs) + 1)
         return self.decode(2 * ((0.5 + np.outer(np.arange(1, count + 1), steps)) % 1) - 1)
+
+    def by_speed(self, count: int = 5) -> dict[str, Array]:
+        """Return the lowest and highest value of each further input at a few wind speeds."""
+        speeds = np.linspace(*self.wind_speed_range, count)
+        ends = dict(zip(("low", "high"), self.bounds_at(speeds), strict=True))
+        return {self.inputs[0]: speeds} | {
+            f"{name}_{end}": values[:, column]
+            for column, name in list(enumerate(self.inputs))[1:]
+            for end, values in ends.items()
+        }
 
     def outside(self, x: Array) -> NDArray[np.bool_]:
         """Return for each point whether it lies beyond the runs."""

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.fitting import fit_model
 
 

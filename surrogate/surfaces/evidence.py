@@ -7,7 +7,7 @@ from scipy.linalg import cho_solve, cholesky, lapack
 from scipy.optimize import minimize
 from scipy.special import exprel
 
-from surrogate.surfaces.arrays import Array
+from surrogate.arrays import Array
 
 # The cost grows with the cube of this; the weights are then fitted to all points.
 _MOST_POINTS = 700

@@ -11,7 +11,7 @@ from surrogate.errors import InputError, suggest
 from surrogate.surfaces.domain import trained_domain
 from surrogate.surfaces.layout import Layout, lay_out
 from surrogate.surfaces.luck import luck_of
-from surrogate.surfaces.methods import methods_to_try
+from surrogate.surfaces.methods.by_name import methods_to_try
 from surrogate.surfaces.model import DEL_COLUMN, LoadModel, Turbine, stated_frequency
 from surrogate.surfaces.response import Load, Response, fit_response
 from surrogate.surfaces.units import check_run_units

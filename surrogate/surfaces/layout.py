@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from surrogate.surfaces.arrays import Array
+from surrogate.arrays import Array
 from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.seed_effects import SeedEffects, seed_effects
 

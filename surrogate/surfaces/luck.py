@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.loads.descriptors import COLUMNS, FIELD_COLUMN, Recipe
-from surrogate.surfaces.arrays import Array
 
 _FEWEST_FIELDS = 12
 # No field lies this many standard deviations from the mean; nor does a table's mean, in its own.
@@ -23,7 +23,7 @@ def luck_of(frame: pd.DataFrame, runs: pd.DataFrame, speed: str) -> tuple[Array 
     stamps = rows[FIELD_COLUMN].fillna("").astype(str).str.strip().to_numpy()
     members: dict[Recipe, list[int]] = {}
     first: dict[str, int] = {}
-    for at in np.flatnonzero(np.isfinite(values).any(axis=1) | (stamps != "")):
+    for at in np.flatnonzero(np.isfinite(values).any(axis=1) | (stamps != "")).tolist():
         run = runs.iloc[at]
         try:
             recipe, wind_speed, seed = Recipe.of_stamp(stamps[at])

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from surrogate.arrays import Array
+from surrogate.display import Shown
 from surrogate.errors import InputError, suggest
 from surrogate.loads.table import LoadTable
-from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.layout import Layout
 from surrogate.surfaces.response import Load, Response, fit_response, known_noise
@@ -38,8 +39,8 @@ class Turbine:
             raise InputError("A turbine needs a positive hub height and rotor diameter.")
 
 
-@dataclass(frozen=True, eq=False)
-class LoadModel:
+@dataclass(frozen=True, eq=False, repr=False)
+class LoadModel(Shown):
     """Surfaces of DELs and extremes, with their scatter, errors, units and trained domain.
 
     Attributes
@@ -91,6 +92,35 @@ class LoadModel:
     def inputs(self) -> tuple[str, ...]:
         """The names of the inputs, wind speed first."""
         return self.domain.inputs
+
+    def summary(self) -> str:
+        """Return the model's name, loads and the range of each input."""
+        ranges = (
+            f"{name} {low:.3g} to {high:.3g} {self.units.get(name, '')}".rstrip(" -")
+            for name, (low, high) in self.domain.bounds.items()
+        )
+        loads = [f"{name} (m {load.m:g})" for name, load in self.loads.items()]
+        more = f" and {len(loads) - 12} more" * (len(loads) > 12)
+        return (
+            f"Load model {self.name}, from {len(self.runs):,} runs.\n"
+            f"Inputs: {', '.join(ranges)}.\n"
+            f"Loads: {', '.join(loads[:12]) or 'none'}{more}; {len(self.extremes)} extremes."
+        )
+
+    def overview(self) -> pd.DataFrame:
+        """Return a row per load and extreme, with its errors on runs that it was not fitted to."""
+        return pd.DataFrame(
+            {
+                "load": name,
+                "label": one.label,
+                "m": one.m,
+                "unit": one.unit,
+                "method": one.method,
+                "damage_error": one.ranking.get(one.method),
+                **{key: getattr(one.validation, key) for key in ("rmse", "r2", "bias", "cov")},
+            }
+            for name, one in (self.loads | self.extremes).items()
+        )
 
     def load(self, name: str) -> Response:
         """Return a DEL's response, or say which there are."""

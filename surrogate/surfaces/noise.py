@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from surrogate.surfaces.arrays import Array
+from surrogate.arrays import Array
 from surrogate.surfaces.scatter import Scatter
 from surrogate.surfaces.surface import Surface
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas, cholesky, solve_triangular
 
-from surrogate.surfaces.arrays import Array
+from surrogate.arrays import Array
 from surrogate.surfaces.basis import Basis
 
 # Normal equations lose twice the digits that QR does; beyond this size of their trace, use QR.

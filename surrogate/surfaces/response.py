@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-from surrogate.surfaces.arrays import Array
 from surrogate.surfaces.basis import Terms
-from surrogate.surfaces.bins import regression_tables
 from surrogate.surfaces.calibration import calibrated
 from surrogate.surfaces.layout import Layout
-from surrogate.surfaces.methods import methods_for
+from surrogate.surfaces.methods.bins import regression_tables
+from surrogate.surfaces.methods.by_name import methods_for
+from surrogate.surfaces.methods.polynomial import sobol_indices
 from surrogate.surfaces.noise import Noise
-from surrogate.surfaces.polynomial import sobol_indices
 from surrogate.surfaces.surface import Surface
 from surrogate.surfaces.training import pilot_noise, train
 from surrogate.surfaces.validation import Validation, damage_weights, typical_damage, validate

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import log_ndtr
 
-from surrogate.surfaces.arrays import Array, rounded
+from surrogate.arrays import Array
+from surrogate.surfaces.arrays import rounded
 from surrogate.surfaces.basis import Terms, exponents_up_to
 from surrogate.surfaces.domain import Domain
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from surrogate.surfaces.arrays import Array
+from surrogate.arrays import Array
 from surrogate.surfaces.domain import hat_functions
 from surrogate.surfaces.posterior import Posterior
 
@@ -54,8 +54,8 @@ class SeedEffects:
         """
         shares = self.alone * sizes**2 / self.own_variance(sizes)[:, None]
         found = np.bincount(self.kind, posterior.effects**2, len(sizes)) + scores @ shares
-        expected = np.bincount(self.kind, 1 - posterior.effect_variance, len(sizes))
-        expected = expected + posterior.freedom @ shares
+        in_columns = np.bincount(self.kind, 1 - posterior.effect_variance, len(sizes))
+        expected = in_columns + posterior.freedom @ shares
         squares = (found * sizes**2 + _PRIOR_COUNT * self.first_sizes**2) / (
             expected + _PRIOR_COUNT
         )
@@ -71,8 +71,8 @@ def seed_effects(
 ) -> SeedEffects:
     """Return the effects on points of these speeds and other `coded` inputs."""
     counts, uses = np.bincount(point_of), np.bincount(seed_of)
-    described = np.zeros(len(seed_of), bool) if luck is None else np.isfinite(luck).all(axis=1)
-    by_seed = {SHIFT: np.ones(len(seed_of)), TOLD: ~described * 1.0}
+    described = np.zeros(len(seed_of), bool) if luck is None else ~np.isnan(luck.sum(axis=1))
+    by_seed: dict[int, Array] = {SHIFT: np.ones(len(seed_of)), TOLD: ~described * 1.0}
     by_seed |= {len(_FIRST_SIZES) + at: values[point_of] for at, values in enumerate(coded.T)}
     most = min((uses > 1).sum(), _MOST_COLUMNS // len(by_seed))
     common = np.argsort(-uses, kind="stable")[:most]

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from surrogate.surfaces.arrays import Array, in_chunks, row_chunks
+from surrogate.arrays import Array
+from surrogate.surfaces.arrays import in_chunks, row_chunks
 from surrogate.surfaces.basis import Basis
 from surrogate.surfaces.layout import Layout
 from surrogate.surfaces.posterior import Posterior, Regression

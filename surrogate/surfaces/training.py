@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from surrogate.surfaces.arrays import Array, rounded
+from surrogate.arrays import Array
+from surrogate.surfaces.arrays import rounded
 from surrogate.surfaces.blocks import train_blocks
 from surrogate.surfaces.layout import Layout
-from surrogate.surfaces.methods import Method, allowance
+from surrogate.surfaces.methods.by_name import Method, allowance
+from surrogate.surfaces.methods.spline import fit_spline
 from surrogate.surfaces.noise import Noise, Training
 from surrogate.surfaces.posterior import Posterior, Regression
 from surrogate.surfaces.scatter import LEAST_VARIANCE, fit_scatter, with_skew
-from surrogate.surfaces.spline import fit_spline
 from surrogate.surfaces.surface import Surface, Transform
 
 # With more points than this, one round of surface and scatter settles both.

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-from surrogate.surfaces.arrays import Array
 
 _INTENSITY = re.compile(r"(ti|i_?ref|turb\w*?[ _]?int\w*)([ _]\w+)?", re.IGNORECASE)
 _DENSITY = re.compile(r"(air[ _]?)?(rho|dens\w*)([ _]?air)?", re.IGNORECASE)

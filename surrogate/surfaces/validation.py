@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surrogate.surfaces.arrays import Array, rounded
+from surrogate.arrays import Array
+from surrogate.surfaces.arrays import rounded
 from surrogate.surfaces.layout import Layout
 from surrogate.surfaces.noise import Noise, Training
 

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.stats import qmc
 
+from surrogate.arrays import Array
 from surrogate.climate.conditions import ClimateParameters
-from surrogate.climate.site import Array, SamplingUncertainty
+from surrogate.climate.site import SamplingUncertainty
 from surrogate.errors import InputError
 
 PARAMETERS = ClimateParameters._fields

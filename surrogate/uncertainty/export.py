@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.uncertainty.climate import PARAMETERS, POSITIVE, normal_scores
 from surrogate.uncertainty.first_order import Lognormal

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 from surrogate.uncertainty.climate import GROUPS, PARAMETERS
 
 _MEMBERS = {

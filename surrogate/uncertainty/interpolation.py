@@ -6,7 +6,7 @@ import numpy as np
 from scipy.interpolate import NdBSpline, make_interp_spline
 from scipy.stats import qmc
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 
 _FEWEST_NODES = 5
 _MOST_NODES = 15_000

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from surrogate.assessment.extreme_turbulence import side_of
+from surrogate.arrays import Array
+from surrogate.assessment.dlc13 import side_of
 from surrogate.climate import iec
 from surrogate.climate.conditions import Conditions
-from surrogate.climate.site import Array
 from surrogate.errors import InputError, suggest
-from surrogate.loads.extrapolation import SIGNS
+from surrogate.loads.peaks import SIGNS
 from surrogate.surfaces.model import LoadModel
 from surrogate.surfaces.response import Response
 from surrogate.uncertainty.climate import PARAMETERS, ClimateUncertainty

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.uncertainty.climate import PARAMETERS, POSITIVE
 from surrogate.uncertainty.first_order import Lognormal

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 from surrogate.uncertainty.climate import POSITIVE
 from surrogate.uncertainty.lifetime_load import ClimateLoad
 

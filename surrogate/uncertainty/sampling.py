@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 import pandas as pd
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.uncertainty.climate import (
     GROUPS,

@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from surrogate.assessment.extreme_turbulence import governing_extremes
+from surrogate.arrays import Array
+from surrogate.assessment.dlc13 import governing_extremes
 from surrogate.climate.conditions import class_conditions, class_extreme_conditions
 from surrogate.climate.iec import design_class
-from surrogate.climate.site import Array
 from surrogate.surfaces.model import LoadModel
 from surrogate.surfaces.response import Response
 from surrogate.uncertainty.climate import ClimateUncertainty

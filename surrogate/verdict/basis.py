@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, get_args
 
+from surrogate.arrays import Array
 from surrogate.assessment.checks import CheckLimits
-from surrogate.assessment.extreme_turbulence import Extreme, governing_extremes, load_like
+from surrogate.assessment.dlc11.characteristic import CharacteristicLoad, Method, Tail
+from surrogate.assessment.dlc13 import Extreme, governing_extremes, load_like
 from surrogate.assessment.lifetime import LifetimeDEL, lifetime_del, production_speeds
-from surrogate.assessment.normal_turbulence import CharacteristicLoad, Method, Tail
 from surrogate.climate.conditions import (
     ASSUMED,
     CLIMATE_INPUTS,
@@ -20,7 +21,6 @@ from surrogate.climate.conditions import (
     speed_bins,
 )
 from surrogate.climate.iec import DesignClass
-from surrogate.climate.site import Array
 from surrogate.climate.turbulence import Nodes, Treatment
 from surrogate.errors import InputError, suggest
 from surrogate.loads.sn_curve import SNCurve

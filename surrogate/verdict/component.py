@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.assessment.clipping import clipped
 from surrogate.assessment.lifetime import LifetimeDEL, LoadIndex, lifetime_del, load_index
 from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.climate.conditions import Conditions
 from surrogate.climate.iec import SECONDS_PER_YEAR
-from surrogate.climate.site import Array
 from surrogate.errors import InputError
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty

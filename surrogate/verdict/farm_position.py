@@ -6,13 +6,14 @@ from functools import cache, lru_cache
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.climate.conditions import BinnedWind, Conditions
 from surrogate.climate.height import at_height
-from surrogate.climate.layout import Layout
-from surrogate.climate.site import Array, SiteClimate
+from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Nodes
-from surrogate.climate.wakes import Farm, Wakes, waked_wind, wakes_at, with_wake_extremes
 from surrogate.errors import InputError
+from surrogate.farm.layout import Layout
+from surrogate.farm.wakes import Farm, Wakes, waked_wind, wakes_at, with_wake_extremes
 from surrogate.verdict.position import Position
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from surrogate.assessment.extreme_turbulence import Extreme
+from surrogate.assessment.dlc13 import Extreme
 from surrogate.assessment.lifetime import LoadIndex
 from surrogate.verdict.component import Fatigue
 from surrogate.verdict.position import Position

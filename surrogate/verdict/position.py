@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.climate.conditions import Conditions, site_conditions, site_extreme_conditions
-from surrogate.climate.site import Array, SiteClimate
+from surrogate.climate.site import SiteClimate
 from surrogate.climate.stability import StabilityWind, mixed_conditions
 from surrogate.climate.turbulence import Nodes
 

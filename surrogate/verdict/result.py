@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.assessment.checks import Check, CheckedSite, site_checks
-from surrogate.assessment.extreme_turbulence import Extreme, extreme_ratio, governing_extremes
-from surrogate.assessment.lifetime import LoadIndex, load_index
-from surrogate.assessment.normal_turbulence import (
+from surrogate.assessment.dlc11.characteristic import (
     MOST_OUTSIDE_SHARE,
     CharacteristicLoad,
     Method,
     Tail,
 )
+from surrogate.assessment.dlc13 import Extreme, extreme_ratio, governing_extremes
+from surrogate.assessment.lifetime import LoadIndex, load_index
 from surrogate.climate.conditions import Conditions
-from surrogate.climate.site import Array
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.comparison import Comparison, with_stated_error
 from surrogate.verdict.component import Fatigue, assess_fatigue

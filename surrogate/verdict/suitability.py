@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from os import PathLike
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -10,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from surrogate.climate.iec import DesignClass, design_class
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Treatment
+from surrogate.display import Shown
 from surrogate.errors import InputError, suggest
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.loads.table import LoadTable
@@ -27,8 +29,8 @@ from surrogate.verdict.turbine import TurbineLife, model_correlation, turbine_li
 from surrogate.verdict.verification.estimate import Verification, verify
 
 
-@dataclass(frozen=True, eq=False)
-class Assessment:
+@dataclass(frozen=True, eq=False, repr=False)
+class Assessment(Shown):
     """A site's positions against a design basis. Intervals in its tables run from 5 to 95 %."""
 
     basis: DesignBasis = field(repr=False)
@@ -97,6 +99,24 @@ class Assessment:
         """The lowest class that is confirmed for "fatigue", and "overall"; None if none is."""
         return {key: lowest_class(self.class_table, key) for key in ("fatigue", "overall")}
 
+    def summary(self) -> str:
+        """Return the headline, and the component with the shortest life."""
+        at = self.limiting
+        row = next(r for r in tables.fatigue_rows(at.loads) if r["load"] == at.limiting.load)
+        return (
+            f"{self.headline}\nShortest life: {row['component']} at {at.position.name}, load index "
+            f"{row['load_index']:.3f} ({row['load_index_p05']:.3f} to {row['load_index_p95']:.3f})."
+            + f" See also the {len(self.warnings)} warnings."
+            * bool(self.warnings)
+        )
+
+    def overview(self) -> pd.DataFrame:
+        """Return each load at the position where its index is highest."""
+        table = self.fatigue_table()
+        worst = table.loc[table.groupby("load", sort=False)["load_index"].idxmax()]
+        indices = ["load_index", "load_index_p05", "load_index_p95"]
+        return worst[["component", "position", *indices, "life"]]
+
     def result_at(self, position: str | None) -> PositionResult:
         """Return a position's result by its name; by default the limiting one's."""
         if position is not None and position not in self.positions:
@@ -109,7 +129,7 @@ class Assessment:
         """Return this assessment with one position resting on the runs of `surrogate verify`."""
         found = verify(self.result_at(position).loads, table)
         positions = {**self.positions, found.direct.position.name: judge(found.direct)}
-        return Assessment(self.basis, positions, [*self.verifications, found])
+        return replace(self, positions=positions, verifications=[*self.verifications, found])
 
     def with_doubts(self, doubts: Iterable[tuple[str, str]]) -> "Assessment":
         """Return this assessment with more open questions, each a position and a finding."""
@@ -170,6 +190,11 @@ def assess(
 
     An `uncertainty` holds as it is. Without one, a measured climate has that of its parts.
     """
+    if not isinstance(model, LoadModel) or isinstance(site, str | PathLike):
+        raise InputError(
+            "This function takes a load model and a climate as values. For names and paths, "
+            "call surrogate.assess."
+        )
     stated = frozenset(item.name for item in fields(uncertainty)) if uncertainty else frozenset()
     basis = DesignBasis(
         model,

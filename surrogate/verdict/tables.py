@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from surrogate.assessment.extreme_turbulence import Extreme, extreme_ratio
+from surrogate.assessment.dlc11.direct import SURPRISING_COUNT
+from surrogate.assessment.dlc13 import Extreme, extreme_ratio
 from surrogate.assessment.lifetime import Z_95
-from surrogate.loads.dlc11 import SURPRISING_COUNT
 from surrogate.verdict.component import has_own_slope
 from surrogate.verdict.result import PositionLoads
 

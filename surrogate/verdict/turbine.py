@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import normal_scores
 from surrogate.verdict.component import Fatigue

@@ -4,9 +4,9 @@ import pytest
 from scipy import stats
 
 from surrogate.assessment.consumed import consumed_life
-from surrogate.climate.analysis import analyse_mast
 from surrogate.climate.iec import design_class
-from surrogate.climate.records import Mast, Sensor
+from surrogate.climate.mast.analysis import analyse_mast
+from surrogate.climate.mast.records import Mast, Sensor
 from surrogate.errors import InputError
 
 CLASS = design_class("IIB")

@@ -5,8 +5,8 @@ import pytest
 from surrogate.assessment.lifetime import lifetime_del, load_index
 from surrogate.climate.iec import design_class, weibull_probability
 from surrogate.errors import InputError
-from surrogate.io.load_table import read_load_table
-from surrogate.io.model_file import bundled_table
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.model_file import bundled_table
 from surrogate.surfaces.fitting import fit_model
 
 

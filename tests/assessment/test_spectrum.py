@@ -6,8 +6,8 @@ import pytest
 from surrogate.assessment.lifetime import lifetime_del
 from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.errors import InputError
-from surrogate.io.load_table import read_load_table
-from surrogate.io.model_file import bundled_table
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.model_file import bundled_table
 from surrogate.loads.sn_curve import SNCurve
 
 

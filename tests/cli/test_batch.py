@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from surrogate.io.load_table import read_load_table
+from surrogate.io.stored.load_table import read_load_table
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 ALTERNATING = (-1) ** np.arange(601)

@@ -4,8 +4,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from surrogate.climate import synthetic
-from surrogate.io.climate_file import read_climate
+from surrogate.climate.mast import synthetic
+from surrogate.io.stored.climate_file import read_climate
 
 SITE_A = Path(__file__).parents[2] / "studies" / "site_a" / "climate.json"
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from surrogate.io.model_file import load_model
+from surrogate.io.stored.model_file import load_model
 
 FIT = ["--wind-speed", "U", "--input", "turb", "--load", "Flap DEL:4", "--method", "quadratic"]
 

@@ -22,8 +22,8 @@ from surrogate.io import (
     text,
     workbook,
 )
-from surrogate.io.mlife_settings import read_mlife_settings
-from surrogate.io.tables import read_table
+from surrogate.io.solvers.mlife_settings import read_mlife_settings
+from surrogate.io.tables.reader import read_table
 from surrogate.simulation.cases import design_cases
 from surrogate.uncertainty import load_sensitivity, monte_carlo
 

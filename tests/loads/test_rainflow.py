@@ -6,8 +6,8 @@ import pytest
 import rainflow
 
 from surrogate.errors import InputError
-from surrogate.io.outputs import read_output
-from surrogate.io.runs import find_outputs
+from surrogate.io.runs.batches import find_outputs
+from surrogate.io.solvers.reader import read_output
 from surrogate.loads.rainflow import count_cycles, racetrack, turning_points
 
 ASTM = [-2, 1, -3, 5, -1, 3, -4, 4, -2]

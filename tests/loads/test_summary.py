@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from surrogate.io.outputs import read_output
+from surrogate.io.solvers.reader import read_output
 from surrogate.loads.peaks import find_peaks
 from surrogate.loads.statistics import channel_statistics
 from surrogate.loads.summary import summarise_run

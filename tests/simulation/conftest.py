@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from surrogate.io.load_table import read_load_table
+from surrogate.io.stored.load_table import read_load_table
 
 DOUBLES = Path(__file__).parent / "doubles"
 

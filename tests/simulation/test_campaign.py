@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import pytest
 
-from surrogate.io.load_table import read_load_table
+from surrogate.io.stored.load_table import read_load_table
 from surrogate.simulation import campaign as module
 from surrogate.simulation.ledger import locked
 from surrogate.simulation.template import CommandSolver

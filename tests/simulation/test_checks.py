@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from surrogate.io.outputs import read_output
+from surrogate.io.solvers.reader import read_output
 from surrogate.loads.series import TimeSeries
 from surrogate.simulation.cases import Case
 from surrogate.simulation.checks import doubts, spares
@@ -46,7 +46,10 @@ def test_what_was_asked_for_is_no_fault():
     still = {"GenPwr": 0 * TIME}
     assert found(still | {"Wind1VelX": SOUND["Wind1VelX"] - 8}, wind_speed=4) == ""
     assert found(still | {"BldPitch1": 90 + 0 * TIME}, "idling") == ""
-    assert found(still | {"Load": WAVE + np.minimum(TIME, 90)}, "idling") == ""
+    assert (
+        found(still | {"Load": WAVE + np.minimum(TIME, 90), "BldPitch1": 90 + 0 * TIME}, "idling")
+        == ""
+    )
     assert found(still | {"Load": WAVE * (TIME < 80), "BldPitch1": 90 + 0 * TIME}, "shutdown") == ""
     assert found({"Wind1VelX": SOUND["Wind1VelX"] * np.cos(0.35)}, inflow_angle=20) == ""
 

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from surrogate.io.load_table import read_load_table
+from surrogate.io.stored.load_table import read_load_table
 from surrogate.simulation.deck import read_deck, read_input_file
 
 DESIGN = "run,wind_speed,sigma,shear,air_density,inflow_angle,yaw,seed\na,15,3,0.3,1.1,4,-8,77\n"

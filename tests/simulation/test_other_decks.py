@@ -11,7 +11,7 @@ import pytest
 from scipy.interpolate import RegularGridInterpolator
 
 from surrogate import InputError
-from surrogate.io.bts import WindField
+from surrogate.io.solvers.bts import WindField
 from surrogate.loads.series import TimeSeries
 from surrogate.simulation.campaign import open_solver
 from surrogate.simulation.cases import Case

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from surrogate.io.bts import read_bts
-from surrogate.io.outputs import read_output
+from surrogate.io.solvers.bts import read_bts
+from surrogate.io.solvers.reader import read_output
 from surrogate.simulation.campaign import open_solver
 from surrogate.simulation.cases import Case
 from surrogate.simulation.settings import CampaignSettings

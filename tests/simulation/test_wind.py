@@ -4,7 +4,7 @@ from scipy.signal import periodogram
 
 from surrogate.climate.spectra import MannParameters, mann
 from surrogate.errors import InputError
-from surrogate.io.bts import WindField, read_bts, write_bts
+from surrogate.io.solvers.bts import WindField, read_bts, write_bts
 from surrogate.simulation.mann import mann_field
 from surrogate.simulation.settings import Mann
 from surrogate.simulation.wind import Stability, shaped

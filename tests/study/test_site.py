@@ -10,7 +10,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from surrogate.io.model_file import save_model
+from surrogate.io.stored.model_file import save_model
 from surrogate.study.output import write_study
 from surrogate.study.runner import run_study
 

@@ -8,8 +8,8 @@ import pytest
 from surrogate.climate import Farm, make_layout, uniform_climate
 from surrogate.climate.iec import design_class
 from surrogate.climate.site import Measurement, SamplingUncertainty
-from surrogate.climate.thrust import generic_thrust
 from surrogate.errors import InputError
+from surrogate.farm.thrust import generic_thrust
 from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.uncertainty.measured import Parts
 from surrogate.verdict import assess, farm_positions

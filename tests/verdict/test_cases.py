@@ -11,7 +11,7 @@ import pytest
 from scipy import optimize, stats
 
 from surrogate.climate import design_class, uniform_climate
-from surrogate.climate.synthetic import synthetic_record
+from surrogate.climate.mast.synthetic import synthetic_record
 from surrogate.io import read_climate
 from surrogate.io.toml_file import read_toml
 from surrogate.study.runner import find_study

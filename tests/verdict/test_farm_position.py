@@ -3,11 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from surrogate.climate.layout import make_layout
 from surrogate.climate.site import uniform_climate
-from surrogate.climate.thrust import generic_thrust
-from surrogate.climate.wakes import Farm
 from surrogate.errors import InputError
+from surrogate.farm.layout import make_layout
+from surrogate.farm.thrust import generic_thrust
+from surrogate.farm.wakes import Farm
 from surrogate.verdict.farm_position import farm_positions
 
 LAYOUT = make_layout([0, 900], [0, 0], 126)

@@ -8,8 +8,8 @@ import pytest
 from surrogate.climate import Farm, design_class, make_layout, uniform_climate
 from surrogate.climate.iec import extreme_turbulence, normal_turbulence_moments
 from surrogate.climate.site import Measurement, SiteClimate
-from surrogate.climate.thrust import generic_thrust
-from surrogate.climate.wakes import wakes_at
+from surrogate.farm.thrust import generic_thrust
+from surrogate.farm.wakes import wakes_at
 from surrogate.verdict import assess, farm_positions
 from surrogate.verdict.judged import VERDICTS
 

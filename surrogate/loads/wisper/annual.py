@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.climate.iec import weibull_probability
 from surrogate.errors import InputError, suggest
 from surrogate.loads.fatigue import positive
-from surrogate.loads.rainflow import Array
 from surrogate.loads.wisper.capture import SpeedBin, normalising_load
 from surrogate.loads.wisper.matrix import Matrix, Scale, count_levels
 from surrogate.loads.wisper.records import Record

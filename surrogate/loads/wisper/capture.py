@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-from surrogate.loads.rainflow import Array
 from surrogate.loads.wisper.records import Record
 
 #: The capture matrix of IEC 61400-13: below 3 %, steps of 2 %, above 29 %.

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.loads.fatigue import positive
-from surrogate.loads.rainflow import Array, Cycles
+from surrogate.loads.rainflow import Cycles
 
 _LOG_CYCLES_SEARCHED = (-100.0, 700.0)
 _HALVINGS = 60

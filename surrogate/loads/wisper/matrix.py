@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.loads.fatigue import positive
-from surrogate.loads.rainflow import Array, Cycles, Residue, count_cycles, racetrack
+from surrogate.loads.rainflow import Cycles, Residue, count_cycles, racetrack
 
 LEVELS = 64
 _HYSTERESIS_IN_LEVELS = 1.1

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
-from surrogate.loads.rainflow import Array, racetrack
+from surrogate.loads.rainflow import racetrack
 from surrogate.loads.series import TimeSeries
 
 PRODUCTION = "production"

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.signal import lfilter
 
+from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.loads.fatigue import positive
-from surrogate.loads.rainflow import Array
 from surrogate.loads.wisper.capture import SpeedBin, bin_of
 
 INTERVALS_A_YEAR = 52_560

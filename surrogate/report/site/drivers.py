@@ -4,7 +4,7 @@ import pandas as pd
 
 from surrogate.report.blocks import Block, Figure, Section, Table, Text
 from surrogate.report.part import Part
-from surrogate.report.suitability import SOURCE_LABELS, damage_figure, waterfall_figure
+from surrogate.report.site.load_figures import SOURCE_LABELS, damage_figure, waterfall_figure
 from surrogate.uncertainty.climate import GROUPS
 from surrogate.verdict.detail.case import SiteCase
 from surrogate.verdict.detail.contributions import contribution_table, damage_by_speed

@@ -1,14 +1,16 @@
 """A verdict for every position: the farm's map and table."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from surrogate.climate.wakes import Farm
+from surrogate.farm.wakes import Farm
 from surrogate.report.blocks import Block, Figure, Section, Table, Text
-from surrogate.report.farm import farm_map
 from surrogate.report.page import interval_text, years_text
 from surrogate.report.part import Part
 from surrogate.report.site.answer import LEVELS, chance_text
+from surrogate.report.site.farm_map import farm_map
 from surrogate.verdict.detail.positions import position_table
 from surrogate.verdict.farm_position import FarmPosition
 from surrogate.verdict.judged import VERDICTS
@@ -23,13 +25,10 @@ def part(assessment: Assessment) -> Part:
         return Part()
     results, loads = assessment.positions.values(), assessment.basis.model.loads
     farm, table = position.farm, position_table(assessment)
-    values = np.array([[found.fatigue[load].index.value for found in results] for load in loads])
     labels = {load: response.label for load, response in loads.items()}
-    indices = {"Highest of all loads": values.max(axis=0)}
-    indices |= zip(labels.values(), values, strict=True)
     blocks: list[Block] = [
         Figure(
-            farm_map(farm.layout, indices),
+            map_figure(assessment, farm),
             "The load index of each position; a diamond is above 1. The table gives the component "
             "with the shortest life. Since exponents differ, another can have a higher index.",
         ),
@@ -41,6 +40,19 @@ def part(assessment: Assessment) -> Part:
         results={"positions": table, "climate_notes": list(notes)},
         tables={"positions": table},
         sections=[Section("The farm", blocks, starts_page=True)],
+    )
+
+
+def map_figure(assessment: Assessment, farm: Farm) -> Any:
+    """Return the farm's map, with a menu of the load indices."""
+    indices = {
+        response.label: np.array(
+            [at.fatigue[load].index.value for at in assessment.positions.values()]
+        )
+        for load, response in assessment.basis.model.loads.items()
+    }
+    return farm_map(
+        farm.layout, {"Highest of all loads": np.max([*indices.values()], axis=0), **indices}
     )
 
 

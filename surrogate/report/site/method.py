@@ -1,6 +1,6 @@
 """The end of the report: how the figures were made, and what they do not cover."""
 
-from surrogate.assessment.normal_turbulence import MOST_OUTSIDE_SHARE
+from surrogate.assessment.dlc11.characteristic import MOST_OUTSIDE_SHARE
 from surrogate.report.blocks import Notice, Section, Text
 from surrogate.report.part import Part
 from surrogate.verdict.detail.case import SiteCase

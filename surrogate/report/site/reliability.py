@@ -1,9 +1,9 @@
 """The reliability of each component over the years."""
 
+from surrogate.reliability.tables import Reliability
 from surrogate.report.part import Part
 from surrogate.report.reliability import reliability_section
 from surrogate.report.reliability_findings import Findings
-from surrogate.verdict.reliability_tables import Reliability
 
 
 def part(found: Reliability) -> Part:

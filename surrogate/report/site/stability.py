@@ -1,7 +1,7 @@
 """A site's stability classes."""
 
 from surrogate.report.part import Part
-from surrogate.report.site_stability import section
+from surrogate.report.site.stability_section import section
 from surrogate.verdict.detail.case import SiteCase
 from surrogate.verdict.detail.stability import stability_tables
 

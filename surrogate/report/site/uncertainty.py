@@ -5,7 +5,7 @@ import pandas as pd
 from surrogate.report.blocks import Block, Figure, Notice, Section, Table, Text
 from surrogate.report.part import Part, joined
 from surrogate.report.site.advice import PARTS
-from surrogate.report.suitability import SOURCE_LABELS, budget_figure, sobol_figure
+from surrogate.report.site.load_figures import SOURCE_LABELS, budget_figure, sobol_figure
 from surrogate.uncertainty.lifetime_load import model_cov
 from surrogate.uncertainty.thesis_cases import thesis_cases
 from surrogate.verdict.detail.case import SiteCase

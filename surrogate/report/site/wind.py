@@ -10,10 +10,10 @@ from surrogate.assessment.checks import (
 )
 from surrogate.climate.conditions import bin_centres, binned_wind
 from surrogate.climate.iec import normal_turbulence
-from surrogate.report import site_wind as figures
 from surrogate.report.blocks import Block, Figure, Section, Table
 from surrogate.report.part import Part
 from surrogate.report.roses import turbulence_rose, wind_rose
+from surrogate.report.site import wind_figures as figures
 from surrogate.verdict.detail.case import SiteCase
 from surrogate.verdict.farm_position import FarmPosition
 from surrogate.verdict.position import Position

@@ -9,14 +9,14 @@ from pydantic import Field, NonNegativeFloat, model_validator
 
 from surrogate.climate.conditions import ASSUMED
 from surrogate.climate.height import at_height
-from surrogate.climate.layout import Layout
 from surrogate.climate.reference_turbulence import sigma_per_ti15
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.stability import StabilityWind, lumped_climate
 from surrogate.errors import InputError
-from surrogate.io.climate_file import read_climate
-from surrogate.io.iec_form import is_form, read_form
-from surrogate.io.wasp import MAX_SECTORS, read_tab
+from surrogate.farm.layout import Layout
+from surrogate.io.sites.iec_form import is_form, read_form
+from surrogate.io.sites.wasp import MAX_SECTORS, read_tab
+from surrogate.io.stored.climate_file import read_climate
 from surrogate.report.part import Part, joined
 from surrogate.study.settings import Strict
 from surrogate.study.site.line import Line
@@ -112,9 +112,11 @@ def is_site_file(path: Path) -> bool:
     return suffix in (".json", ".tab") or (suffix in (".xlsx", ".xlsm") and is_form(path))
 
 
-def read_ambient(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
+def read_ambient(
+    site: SiteSettings, basis: DesignBasis, folder: Path, given: SiteClimate | None = None
+) -> Ambient:
     """Return the climates at hub height that the table describes."""
-    source = _source(site, basis, folder)
+    source = Ambient({given.name: given}) if given else _source(site, basis, folder)
     classes = class_winds(site.stability or {}, site.roughness, basis.model.turbine)
     climates = {name: _completed(one, site, classes) for name, one in source.climates.items()}
     return replace(source, climates=climates, stability=classes)

@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from surrogate.assessment.normal_turbulence import Method, Tail
+from surrogate.assessment.dlc11.characteristic import Method, Tail
 from surrogate.errors import InputError, suggest
 from surrogate.loads.sn_curve import SNCurve
+from surrogate.reliability.designs import Design
+from surrogate.reliability.extreme_designs import ExtremeTurbulenceDesign, NormalTurbulenceDesign
+from surrogate.reliability.fatigue_design import FatigueDesign
+from surrogate.reliability.variables import DEFAULTS, Material
 from surrogate.study.site.reliability_settings import Assumptions, ReliabilitySettings
-from surrogate.uncertainty.reliability.variables import DEFAULTS, Material
 from surrogate.verdict.detail.case import SiteCase
-from surrogate.verdict.extreme_designs import ExtremeTurbulenceDesign, NormalTurbulenceDesign
-from surrogate.verdict.fatigue_design import FatigueDesign
 from surrogate.verdict.judged import PositionResult
-from surrogate.verdict.limit_states import Design
 
 _LEAST_COMPOSITE_EXPONENT = 8
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from surrogate.assessment.normal_turbulence import MOST_OUTSIDE_SHARE
+from surrogate.assessment.dlc11.characteristic import MOST_OUTSIDE_SHARE
 from surrogate.errors import InputError
-from surrogate.io.output import csv_text, json_text
 from surrogate.io.toml_file import read_toml
+from surrogate.io.writing import csv_text, json_text
 from surrogate.study.runner import find_study, study_name, study_settings
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.steps import open_case

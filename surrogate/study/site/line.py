@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surrogate.climate.site import Array
+from surrogate.arrays import Array
 from surrogate.study.settings import Strict
 
 

@@ -8,18 +8,18 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
-from surrogate.climate.analysis import ClimateOptions, MastAnalysis, analyse_mast
-from surrogate.climate.hub_series import HubOptions
 from surrogate.climate.iec import DesignClass
-from surrogate.climate.records import Kind, Mast
-from surrogate.climate.summary import key_figures, summary_lines, tables
-from surrogate.climate.synthetic import synthetic_record
+from surrogate.climate.mast.analysis import ClimateOptions, MastAnalysis, analyse_mast
+from surrogate.climate.mast.hub_series import HubOptions
+from surrogate.climate.mast.records import Kind, Mast
+from surrogate.climate.mast.summary import key_figures, summary_lines, tables
+from surrogate.climate.mast.synthetic import synthetic_record
 from surrogate.climate.turbulence import Distribution
 from surrogate.errors import InputError
-from surrogate.io.mast import read_mast
-from surrogate.io.mast_exclusions import read_exclusions
-from surrogate.io.mast_file import MastColumns
-from surrogate.io.output import csv_text, write_atomic
+from surrogate.io.masts.exclusions import read_exclusions
+from surrogate.io.masts.one_file import MastColumns
+from surrogate.io.masts.reader import read_mast
+from surrogate.io.writing import csv_text, write_atomic
 from surrogate.report.part import Part
 from surrogate.study.settings import Strict
 

@@ -7,9 +7,9 @@ from typing import Literal
 from pydantic import Field
 
 from surrogate.errors import InputError, suggest
-from surrogate.io.load_table import read_load_table
-from surrogate.io.model_file import bundled_models, load_model
-from surrogate.io.units import INPUT_UNITS, conversion
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.model_file import load_model
+from surrogate.io.tables.units import INPUT_UNITS, conversion
 from surrogate.study.settings import Strict
 from surrogate.surfaces.model import LoadModel
 from surrogate.surfaces.units import check_run_units
@@ -30,15 +30,12 @@ class ModelSettings(Strict):
     constants: dict[str, float] = Field(default_factory=dict)
 
 
-def open_model(settings: ModelSettings, folder: Path) -> LoadModel:
+def open_model(settings: ModelSettings, folder: Path, model: LoadModel | None = None) -> LoadModel:
     """Return the model with its table, the chosen loads and the climate's input names."""
-    path = folder / settings.name
-    if not path.is_file() and settings.name not in bundled_models():
-        raise InputError(
-            f"model.name: {settings.name!r} is neither a file nor a bundled model. "
-            f"{suggest(settings.name, bundled_models())}"
-        )
-    model = load_model(path if path.is_file() else settings.name)
+    try:
+        model = model or load_model(settings.name, folder)
+    except InputError as error:
+        raise InputError(f"model.name: {error}") from None
     if settings.table is not None:
         table = read_load_table(folder / settings.table)
         model = replace(model, read_table=lambda: table)

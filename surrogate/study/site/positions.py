@@ -7,17 +7,18 @@ from typing import Annotated
 import numpy as np
 from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from surrogate.climate.layout import Layout
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.stability import lumped_climate
-from surrogate.climate.thrust import ThrustCurve, generic_thrust
-from surrogate.climate.wakes import WAKE_LENGTH, WAKE_WIDTH, Curtailment, Farm, LargeFarm
 from surrogate.errors import InputError
-from surrogate.io.layout import read_layout
-from surrogate.io.thrust import bundled_thrust, read_thrust
+from surrogate.farm.layout import Layout
+from surrogate.farm.thrust import ThrustCurve, generic_thrust
+from surrogate.farm.wakes import WAKE_LENGTH, WAKE_WIDTH, Curtailment, Farm, LargeFarm
+from surrogate.io.sites.layout import read_layout
+from surrogate.io.sites.thrust import bundled_thrust, read_thrust
 from surrogate.report.part import Part, joined
 from surrogate.study.settings import Strict
 from surrogate.study.site.climates import Ambient, SiteSettings, read_ambient
+from surrogate.study.site.given import Given
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.coverage import unlike
 from surrogate.verdict.farm_position import FarmPosition, climates_by_turbine, farm_positions
@@ -68,18 +69,18 @@ class FarmSettings(Strict):
 
 
 def read_positions(
-    site: SiteSettings, farm: FarmSettings | None, basis: DesignBasis, folder: Path
+    site: SiteSettings, farm: FarmSettings | None, basis: DesignBasis, folder: Path, given: Given
 ) -> tuple[list[Position], Part]:
     """Return the positions, and what reading them has to report."""
-    ambient, warnings = read_ambient(site, basis, folder), []
+    ambient, warnings = read_ambient(site, basis, folder, given.climate), []
     if farm is None and ambient.layout is None:
         positions = [Position(name, climate) for name, climate in ambient.climates.items()]
     else:
         settings = farm or FarmSettings()
-        layout, climates = _layout(settings, ambient, basis, folder)
+        layout, climates = _layout(settings, ambient, basis, folder, given.layout)
         built = Farm(
             layout,
-            _thrust(settings, basis, next(iter(climates.values())), folder),
+            given.thrust or _thrust(settings, basis, next(iter(climates.values())), folder),
             tuple(entry.rule() for entry in settings.curtailment),
             settings.large_farm if settings.wakes else "never",
             settings.spacing,
@@ -117,7 +118,7 @@ def _mast_distances(site: SiteSettings, positions: list[Position]) -> list[float
 
 
 def _layout(
-    settings: FarmSettings, ambient: Ambient, basis: DesignBasis, folder: Path
+    settings: FarmSettings, ambient: Ambient, basis: DesignBasis, folder: Path, given: Layout | None
 ) -> tuple[Layout, dict[str, SiteClimate]]:
     """Return the layout with every diameter that is known, and each turbine's climate."""
     if (ambient.layout is None) == (settings.layout is None):
@@ -132,7 +133,7 @@ def _layout(
             diameter = np.where(layout.assessed, settings.rotor_diameter, layout.rotor_diameter)
             layout = replace(layout, rotor_diameter=diameter)
     else:
-        layout = read_layout(folder / str(settings.layout))
+        layout = given or read_layout(folder / str(settings.layout))
         climates = climates_by_turbine(layout, *ambient.climates.values())
     turbine = basis.model.turbine
     usual = settings.rotor_diameter or (turbine.rotor_diameter if turbine else np.nan)

@@ -8,16 +8,16 @@ from pydantic import Field, field_validator, model_validator
 
 from surrogate.errors import InputError, suggest
 from surrogate.loads.sn_curve import SNCurve
-from surrogate.study.settings import Strict
-from surrogate.uncertainty.climate import PARAMETERS
-from surrogate.uncertainty.reliability.solver import MOST_SAMPLES
-from surrogate.uncertainty.reliability.variables import (
+from surrogate.reliability.solver import MOST_SAMPLES
+from surrogate.reliability.variables import (
     CHARACTERISTIC_DEVIATIONS,
     GIVEN,
     Distribution,
     Material,
     Variable,
 )
+from surrogate.study.settings import Strict
+from surrogate.uncertainty.climate import PARAMETERS
 
 Factor = Annotated[float, Field(ge=0.5, le=10)]
 Exponent = Annotated[float, Field(ge=1, le=30)]

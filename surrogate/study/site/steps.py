@@ -3,24 +3,25 @@
 from pathlib import Path
 
 from surrogate.errors import InputError
-from surrogate.io.load_table import read_load_table
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.reliability.tables import reliability_of
 from surrogate.report.part import Part
 from surrogate.report.site import reliability, uncertainty
 from surrogate.report.site.whole import site_report
 from surrogate.study.site.designs import chosen_designs
+from surrogate.study.site.given import NOTHING, Given
 from surrogate.study.site.model import open_model
 from surrogate.study.site.positions import read_positions
 from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.study.site.settings import Settings
 from surrogate.verdict.detail.case import SiteCase
-from surrogate.verdict.reliability_tables import reliability_of
 from surrogate.verdict.suitability import assess_positions
 
 
-def open_case(settings: Settings, folder: Path) -> tuple[SiteCase, Part]:
+def open_case(settings: Settings, folder: Path, given: Given = NOTHING) -> tuple[SiteCase, Part]:
     """Return the assessed site, and what reading it has to report."""
-    basis = settings.basis(open_model(settings.model, folder))
-    positions, reading = read_positions(settings.site, settings.farm, basis, folder)
+    basis = settings.basis(open_model(settings.model, folder, given.model))
+    positions, reading = read_positions(settings.site, settings.farm, basis, folder, given)
     assessment = assess_positions(basis, positions)
     for position, table in settings.verify.items():
         try:
@@ -38,7 +39,11 @@ def reliability_part(case: SiteCase, settings: ReliabilitySettings) -> Part:
 
 def run(settings: Settings, folder: Path) -> Part:
     """Run a site study."""
-    case, reading = open_case(settings, folder)
+    return report(settings, *open_case(settings, folder))
+
+
+def report(settings: Settings, case: SiteCase, reading: Part) -> Part:
+    """Return the results, tables and report of an assessed site."""
     sampling = settings.uncertainty
     analyses = [uncertainty.part(case, sampling.samples, sampling.seed, sampling.thesis_cases)]
     if settings.reliability is not None:

@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
+from surrogate.arrays import Array
 from surrogate.climate.conditions import ASSUMED, Conditions
-from surrogate.climate.site import Array
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import GROUPS
 from surrogate.verdict.detail.case import SiteCase

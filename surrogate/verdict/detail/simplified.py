@@ -5,7 +5,7 @@ import re
 
 import pandas as pd
 
-from surrogate.loads.extrapolation import LongTermExtreme
+from surrogate.assessment.dlc11.distributions import LongTermExtreme
 from surrogate.verdict.detail.case import SiteCase
 
 # OpenFAST's names for the only loads to which the rule of 1.35 times the mean applies.

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from surrogate.assessment.extreme_turbulence import Extreme
+from surrogate.arrays import Array
+from surrogate.assessment.dlc11.direct import run_numbers
+from surrogate.assessment.dlc13 import Extreme
 from surrogate.assessment.lifetime import Z_95, lifetime_del
-from surrogate.climate.site import Array
 from surrogate.errors import InputError
-from surrogate.loads.dlc11 import run_numbers
 from surrogate.loads.table import LoadTable
 from surrogate.surfaces.response import Response
 from surrogate.verdict.component import Fatigue
@@ -48,7 +48,7 @@ class Verification:
                 known = 1 if direct.load in simulated else math.nan
                 row = {"position": self.direct.position.name, "load_case": case}
                 row |= {"load": direct.load, "component": direct.label}
-                figures = {}
+                figures: dict[str, float] = {}
                 for name, ratio, factor in (
                     ("ratio", direct.ratio, known),
                     ("model", model.ratio, 1),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from surrogate.errors import InputError
-from surrogate.io.model_file import save_model
+from surrogate.io.stored.model_file import save_model
 from surrogate.study import run_study
 
 STUDY = """

@@ -1,0 +1,155 @@
+"""Long-term distributions of the 10-minute extreme load, and the 50-year load that they give."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surrogate.arrays import Array
+from surrogate.climate.iec import FIFTY_YEAR_EXCEEDANCE, SECONDS_PER_YEAR
+from surrogate.errors import InputError
+from surrogate.loads.peaks import SIGNS
+
+TEN_MINUTES = 600.0
+PERIODS_PER_YEAR = SECONDS_PER_YEAR / TEN_MINUTES
+# The simplified rules of IEC 61400-1 ed. 4, as section 5.2 of the Aalborg thesis quotes its draft.
+MEAN_FACTOR = 1.35  # on the mean 10-minute extreme; blade root moments and tip deflection only
+PERCENTILE_FACTOR = 1.2  # on its 99th percentile
+
+_MOST_STEPS, _TOLERANCE = 60, 1e-9
+
+
+@dataclass(frozen=True)
+class LongTermExtreme(ABC):
+    """The 10-minute extreme load over a set of conditions.
+
+    Parameters hold one value per condition on their last axis. A leading axis, where there is
+    one, holds draws of the fit's statistical error, and results then have one value per draw.
+    Loads keep their sign: on side "min", to exceed a load is to fall below it.
+
+    The probabilities need not sum to 1: calms and storms exceed nothing.
+    """
+
+    side: str
+    probability: Array
+
+    @abstractmethod
+    def _conditional_exceedance(self, level: Array) -> Array:
+        """Return each condition's chance of passing `level`, a load times the side's sign."""
+
+    @abstractmethod
+    def _bracket(self, probability: Array) -> tuple[Array, Array]:
+        """Return levels that each condition passes surely, and with at most `probability`."""
+
+    def exceedance_by_condition(self, load: ArrayLike) -> Array:
+        """Return each condition's part of the probability that 10 minutes exceed `load`."""
+        level = SIGNS[self.side] * np.asarray(load, dtype=float)[..., np.newaxis]
+        with np.errstate(divide="ignore", over="ignore"):
+            return self.probability * self._conditional_exceedance(level)
+
+    def exceedance(self, load: ArrayLike) -> Array:
+        """Return the probability that the extreme of 10 minutes exceeds `load`."""
+        return self.exceedance_by_condition(load).sum(axis=-1)
+
+    def load_at(self, exceedance: ArrayLike) -> Array:
+        """Return the load that 10 minutes exceed with the given probability."""
+        target = np.asarray(exceedance, dtype=float)
+        covered = self.probability.sum(axis=-1)
+        if np.any(target <= 0) or np.any(target >= covered):
+            raise InputError(
+                f"The conditions cover a probability of {np.min(covered):.3g}, so no load is "
+                f"exceeded with probability {np.max(target):.3g}. Check the wind distribution."
+            )
+        sure, rare = self._bracket((target / covered)[..., np.newaxis])
+        low, high = sure.min(axis=-1), rare.max(axis=-1)
+        sign = SIGNS[self.side]
+        level, step = (low + high) / 2, 1e-7 * (high - low)
+        # Newton's method on the log exceedance, which is nearly straight; bisection where it fails.
+        for _ in range(_MOST_STEPS):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                surplus = np.log(self.exceedance(sign * level) / target)
+                settled = np.abs(surplus) < _TOLERANCE
+                if np.all(settled):
+                    break
+                slope = np.log(self.exceedance(sign * (level + step)) / target) - surplus
+                guess = level - step * surplus / slope
+            low, high = np.where(surplus > 0, level, low), np.where(surplus > 0, high, level)
+            guess = np.where((guess > low) & (guess < high), guess, (low + high) / 2)
+            level, step = np.where(settled, level, guess), np.minimum(step, 1e-3 * (high - low))
+        return sign * level
+
+    def characteristic_load(self) -> Array:
+        """Return the load with a return period of 50 years."""
+        return self.load_at(FIFTY_YEAR_EXCEEDANCE)
+
+
+@dataclass(frozen=True)
+class ExtremeDistribution(LongTermExtreme):
+    """Peaks over threshold: `count` peaks in 10 minutes, each with a Weibull excess."""
+
+    threshold: Array
+    scale: Array
+    shape: Array
+    count: Array
+
+    def _conditional_exceedance(self, level: Array) -> Array:
+        excess = np.maximum(level - SIGNS[self.side] * self.threshold, 0.0)
+        one_peak = np.exp(-((excess / self.scale) ** self.shape))
+        return -np.expm1(self.count * np.log1p(-one_peak))
+
+    def _bracket(self, probability: Array) -> tuple[Array, Array]:
+        threshold = SIGNS[self.side] * self.threshold
+        reduced = np.log(np.maximum(self.count, 1.0) / probability)
+        return threshold, threshold + self.scale * reduced ** (1 / self.shape)
+
+
+@dataclass(frozen=True)
+class GumbelExtreme(LongTermExtreme):
+    """The 10-minute extremes themselves, as a Gumbel variable in each condition."""
+
+    location: Array
+    scale: Array
+
+    def _conditional_exceedance(self, level: Array) -> Array:
+        return -np.expm1(-np.exp((SIGNS[self.side] * self.location - level) / self.scale))
+
+    def _bracket(self, probability: Array) -> tuple[Array, Array]:
+        location = SIGNS[self.side] * self.location
+        return location - 4 * self.scale, location - self.scale * np.log(probability)
+
+    @classmethod
+    def from_moments(
+        cls, side: str, probability: Array, mean: Array, std: Array
+    ) -> "GumbelExtreme":
+        """Match the mean and standard deviation of each condition's 10-minute extremes."""
+        scale = np.maximum(std * np.sqrt(6) / np.pi, np.finfo(float).tiny)
+        return cls(side, probability, mean - SIGNS[side] * np.euler_gamma * scale, scale)
+
+    def percentile_99(self) -> Array:
+        """Return each condition's 99th percentile (the 1st, for minima)."""
+        return self.location - SIGNS[self.side] * self.scale * np.log(-np.log(0.99))
+
+
+def plausible_loads(
+    fit: ExtremeDistribution, draws: ExtremeDistribution, exceedance: float = FIFTY_YEAR_EXCEEDANCE
+) -> Array:
+    """Return a load per draw, whose percentiles are confidence limits of the true load.
+
+    The condition whose tail came out heaviest governs, so a fit tends to lie beyond the truth, and
+    its draws beyond the fit. Mirroring the draws about the fit, on a logarithmic scale of the
+    distance from the lowest threshold, undoes that: it is the basic bootstrap.
+    """
+    sign = SIGNS[fit.side]
+    origin = sign * min(np.min(sign * fit.threshold), np.min(sign * draws.threshold))
+    return origin + (fit.load_at(exceedance) - origin) ** 2 / (draws.load_at(exceedance) - origin)
+
+
+def simplified_load(side: str, per_speed: ArrayLike, factor: float) -> float:
+    """Return a simplified ed. 4 load: `factor` times the most extreme value over wind speed.
+
+    The result is NaN where the factor would move the load towards safety, as for a minimum that
+    stays above zero.
+    """
+    worst = np.max(SIGNS[side] * np.asarray(per_speed, dtype=float))
+    return float(SIGNS[side] * factor * worst) if worst > 0 else float("nan")

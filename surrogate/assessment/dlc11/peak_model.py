@@ -1,0 +1,136 @@
+"""The distribution of extreme loads in any conditions, from the peaks stored with a load table.
+
+A design has one seed at each of many scattered points, so no point has peaks enough for a fit of
+its own. The threshold, the rate of peaks and the Weibull parameters of their excess are therefore
+smooth functions of the conditions, fitted to all peaks at once by penalised maximum likelihood.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from surrogate.arrays import Array
+from surrogate.assessment.dlc11.direct import RunPeaks, run_numbers, run_peaks
+from surrogate.assessment.dlc11.distributions import TEN_MINUTES, ExtremeDistribution
+from surrogate.assessment.dlc11.smoother import Basis, Smooth, fit_smooth
+from surrogate.errors import InputError
+from surrogate.loads.table import LoadTable
+
+DRAWS = 200
+FEWEST_RUNS = 20
+MOST_INPUTS = 12
+_SCORING_STEPS = 10
+# log(scale) + this / shape is estimated independently of the shape (Cox and Reid, 1987).
+_ORTHOGONAL = 1 - np.euler_gamma
+
+
+@dataclass(frozen=True, eq=False)
+class PeakModel:
+    """The peaks of one channel and side as functions of the conditions.
+
+    `coefficients` has the fit and then `DRAWS` draws of its statistical error, for each of the
+    threshold, the log rate, the level of the excess and the log shape. `expected_beyond` is how
+    many of its own runs the fit expects beyond their most extreme peak: about one, if it is good.
+    """
+
+    channel: str
+    side: str
+    basis: Basis
+    coefficients: Array
+    expected_beyond: float = 0.0
+    #: The most extreme peak of any run.
+    record: float = 0.0
+
+    def distribution(self, x: Array, probability: Array) -> ExtremeDistribution:
+        """Return the 10-minute extreme over the conditions `x`, a row each."""
+        return self._distribution(self.coefficients[:, 0], x, probability)
+
+    def draws(self, x: Array, probability: Array, size: float = 1.0) -> ExtremeDistribution:
+        """Return it with a leading axis of draws, which pair up between calls.
+
+        `size` multiplies their distance from the fit.
+        """
+        fit, drawn = self.coefficients[:, :1], self.coefficients[:, 1:]
+        return self._distribution(fit + size * (drawn - fit), x, probability)
+
+    def _distribution(
+        self, coefficients: Array, x: Array, probability: Array
+    ) -> ExtremeDistribution:
+        threshold, log_rate, level, log_shape = coefficients @ self.basis.terms(x).T
+        scale, shape = _weibull(level, log_shape)
+        weights = np.asarray(probability, dtype=float)
+        return ExtremeDistribution(self.side, weights, threshold, scale, shape, np.exp(log_rate))
+
+
+def fit_peak_model(
+    table: LoadTable, channel: str, side: str = "max", *, inputs: Sequence[str]
+) -> PeakModel:
+    """Fit the stored peaks over the columns `inputs`, of which the first is the wind speed."""
+    peaks = run_peaks(table, channel, side)
+    if np.count_nonzero(peaks.counts) < FEWEST_RUNS or len(inputs) > MOST_INPUTS:
+        raise InputError(
+            f"A model of the peaks of {channel!r} needs at least {FEWEST_RUNS} runs with peaks and "
+            f"at most {MOST_INPUTS} inputs, not {np.count_nonzero(peaks.counts)} and {len(inputs)}."
+        )
+    x = np.column_stack([run_numbers(peaks.runs, name) for name in inputs])
+    basis = Basis(x)
+    terms = basis.terms(x)
+    fits = [
+        fit_smooth(terms, basis.group, peaks.threshold, np.ones(len(x))),
+        _fit_rate(terms, basis.group, peaks),
+        *_fit_excess(terms, basis, peaks),
+    ]
+    rng = np.random.default_rng(0)
+    coefficients = np.zeros((len(fits), 1 + DRAWS, terms.shape[1]))
+    for rows, fit in zip(coefficients, fits, strict=True):
+        used = len(fit.coefficients)
+        rows[0, :used] = fit.coefficients
+        rows[1:, :used] = fit.draws(rng.standard_normal((DRAWS, used)))
+    model = PeakModel(channel, side, basis, coefficients)
+    record = peaks.values.max() if side == "max" else peaks.values.min()
+    expected = model.distribution(x, peaks.duration / TEN_MINUTES).exceedance(record)
+    return replace(model, expected_beyond=float(expected), record=float(record))
+
+
+def _weibull(level: Array, log_shape: Array) -> tuple[Array, Array]:
+    shape = np.exp(log_shape)
+    return np.exp(level - _ORTHOGONAL / shape), shape
+
+
+def _fit_rate(terms: Array, group: np.ndarray, peaks: RunPeaks) -> Smooth:
+    """Fit the log number of peaks in 10 minutes. Half a peak keeps a run without any."""
+    counts = peaks.counts + 0.5 * (peaks.counts == 0)
+    return fit_smooth(terms, group, np.log(counts * TEN_MINUTES / peaks.duration), counts)
+
+
+def _fit_excess(terms: Array, basis: Basis, peaks: RunPeaks) -> tuple[Smooth, Smooth]:
+    """Fit the level and the log shape of the excess by Fisher scoring, with runs as the units.
+
+    The shape is only linear in the inputs beside wind speed. The runs say little about it, and
+    50 years magnify a chance curvature until the load falls with rising air density.
+    """
+    group, linear = basis.group, slice(basis.linear)
+    counts, owner, logs = peaks.counts, peaks.run_of_peak, np.log(peaks.excess)
+
+    def by_run(values: Array) -> Array:
+        return np.bincount(owner, values, len(counts)) / np.maximum(counts, 1)
+
+    typical = np.log(np.where(counts > 0, by_run(peaks.excess), peaks.excess.mean()))
+    level_fit, shape_fit = fit_smooth(terms, group, typical + _ORTHOGONAL, counts * 1.0), None
+    level, log_shape = terms @ level_fit.coefficients, np.zeros(len(counts))
+    for _ in range(_SCORING_STEPS):
+        scale, shape = _weibull(level, log_shape)
+        reduced = shape[owner] * (logs - np.log(scale)[owner])
+        surplus = np.exp(reduced) - 1
+        level_step = by_run(surplus) / shape
+        shape_step = by_run(1 - surplus * (reduced - _ORTHOGONAL)) / (np.pi**2 / 6)
+        # Only a wild run takes a step this long, and it must not throw the others off.
+        level_step, shape_step = np.clip([level_step, shape_step], -3, 3)
+        level_fit = fit_smooth(terms, group, level + level_step, counts * shape**2, level_fit, 2)
+        shape_fit = fit_smooth(
+            terms[:, linear], group[linear], log_shape + shape_step, counts * 1.0, shape_fit, 2
+        )
+        level, log_shape = terms @ level_fit.coefficients, terms[:, linear] @ shape_fit.coefficients
+    assert shape_fit is not None
+    return level_fit, shape_fit

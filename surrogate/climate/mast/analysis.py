@@ -1,0 +1,267 @@
+"""From a mast's sensors to a site climate, with everything that was learnt on the way."""
+
+import calendar
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from surrogate.arrays import Array
+from surrogate.climate.mast.binning import Bins, Moments, fill_sectors, fill_speeds
+from surrogate.climate.mast.bootstrap import sampling_uncertainty
+from surrogate.climate.mast.cleaning import clean
+from surrogate.climate.mast.extreme_wind import ExtremeWind, extreme_wind
+from surrogate.climate.mast.hub_series import HubOptions, HubWind, hub_wind
+from surrogate.climate.mast.records import (
+    CALM,
+    DAY,
+    TEN_MINUTES,
+    Exclusion,
+    Mast,
+    WindSeries,
+    stamp,
+)
+from surrogate.climate.mast.seasons import Seasons, seasons
+from surrogate.climate.mast.turbulence_fit import TurbulenceStudy, study_turbulence
+from surrogate.climate.site import Measurement, SiteClimate, SpeedHistogram
+from surrogate.climate.turbulence import Distribution
+
+_SHAPES = (0.5, 20.0)  # A handful of records may fit a shape that no wind has.
+_YEARS_FOR_EXTREMES = 10
+_MOST_LOST, _MOST_LACKING = 0.05, 0.25  # shares of the records: speeds, and what goes with them
+_LEAST_WITH_TURBULENCE = 0.25
+_WINDIEST_SITE = 13.0  # [m/s]
+_MOST_ENERGY_MISFIT = 0.1
+
+
+@dataclass(frozen=True)
+class ClimateOptions:
+    """How to reduce a record.
+
+    `probabilities` says whether the speeds of the climate follow each sector's Weibull fit or the
+    measured histogram. `contour` is the distribution behind its extreme turbulence; by default
+    the one that fits better. `contour_sectors` are ranges of directions, clockwise [deg].
+    """
+
+    hub: HubOptions = field(default_factory=HubOptions)
+    exclusions: Sequence[Exclusion] = ()
+    clean: bool = True
+    balance_seasons: bool = True
+    probabilities: Literal["weibull", "histogram"] = "weibull"
+    contour: Distribution | None = None
+    contour_sectors: Sequence[tuple[float, float]] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class MastAnalysis:
+    """A climate and its evidence. `mast` is the cleaned record, and `weibull` of all directions.
+
+    `turbulence` starts with all directions, if enough records have turbulence.
+    """
+
+    climate: SiteClimate
+    records_read: int
+    mast: Mast
+    wind: HubWind
+    seasons: Seasons
+    bins: Bins
+    weibull: tuple[float, float]
+    #: Sigma as measured, and with sparse bins filled, by speed over all directions.
+    sigma: Moments
+    usual_sigma: tuple[Array, Array]
+    turbulence: list[TurbulenceStudy]
+    contour: Distribution | None
+    extreme_wind: ExtremeWind | None
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def series(self) -> WindSeries:
+        return self.wind.series
+
+    def mean(self, values: Array) -> float | None:
+        """Return the seasonally weighted mean of a value per record, or None if none has it."""
+        known = np.isfinite(values)
+        weight = self.seasons.weight[known]
+        return float(weight @ values[known] / weight.sum()) if known.any() else None
+
+
+def analyse_mast(raw: Mast, options: ClimateOptions | None = None) -> MastAnalysis:
+    """Clean a mast's record, take it to hub height and reduce it by sector and speed."""
+    options = options or ClimateOptions()
+    mast = clean(raw, options.exclusions, options.clean)
+    wind = hub_wind(mast, options.hub)
+    series = wind.series
+    year = seasons(series.time, options.balance_seasons and mast.dated)
+    bins = Bins(series, year.weight, options.hub.sectors)
+    scale, shape = bins.weibull()
+    notes, warnings = [*mast.notes, *wind.notes], [*mast.warnings, *wind.warnings]
+
+    by_sector, sigma = bins.moments(series.sigma)
+    mean, std = (fill_speeds(bins.speeds, v, sigma.count, True) for v in (sigma.mean, sigma.std))
+    tables = {
+        "sigma_mean": fill_sectors(bins.speeds, by_sector.mean, by_sector.count, mean, True),
+        "sigma_std": fill_sectors(bins.speeds, by_sector.std, by_sector.count, std, True),
+    } | {
+        name: _table(bins, getattr(series, name))
+        for name in ("shear", "air_density", "inflow_angle")
+    }
+    known = {name: table[:, 1:] for name, table in tables.items() if np.isfinite(table).all()}
+
+    overall = study_turbulence(series, year.weight)
+    contour = (options.contour or overall.better) if overall else None
+    studies = [overall] if overall else []
+    studies += _sector_studies(series, year.weight, options.contour_sectors, warnings)
+    storms = extreme_wind(series)
+    # Part of a year and hourly means both miss peaks, and must not pass the 50-year wind's check.
+    sees_storms = not year.thin_months and series.step <= TEN_MINUTES
+    usual = mean[bins.bin]
+    edges = np.append(0, bins.speeds + 0.5)
+    measured = options.probabilities == "histogram"
+    climate = SiteClimate(
+        name=mast.source,
+        speeds=bins.speeds[1:],
+        sector_frequency=bins.probability.sum(axis=1),
+        weibull_scale=scale[:-1],
+        weibull_shape=np.clip(shape[:-1], *_SHAPES),
+        sigma_mean=known.get("sigma_mean"),
+        sigma_std=known.get("sigma_std"),
+        shear=known.get("shear"),
+        air_density=known.get("air_density"),
+        inflow_angle=known.get("inflow_angle"),
+        histogram=SpeedHistogram(edges, bins.probability) if measured else None,
+        extreme_sigma=_extreme_sigma(overall, contour) if overall and contour else None,
+        v50=storms.v50 if storms and sees_storms else None,
+        height=series.height,
+        sampling=sampling_uncertainty(series, year, usual),
+        measurement=_measurement(wind, year, mast.dated),
+    )
+    analysis = MastAnalysis(
+        climate=climate,
+        records_read=len(raw.time),
+        mast=mast,
+        wind=wind,
+        seasons=year,
+        bins=bins,
+        weibull=(float(scale[-1]), float(shape[-1])),
+        sigma=sigma,
+        usual_sigma=(mean, std),
+        turbulence=studies,
+        contour=contour,
+        extreme_wind=storms,
+        notes=notes,
+        warnings=warnings,
+    )
+    warnings += [*_short_record_warnings(analysis), *_weak_part_warnings(analysis)]
+    climate = replace(climate, notes=(*notes, *warnings), warnings=tuple(warnings))
+    return replace(analysis, climate=climate)
+
+
+def _measurement(wind: HubWind, year: Seasons, dated: bool) -> Measurement:
+    series = wind.series
+    with_sigma = series.time[np.isfinite(series.sigma)]
+    return Measurement(
+        years=series.years,
+        height=wind.cup.height,
+        all_seasons=dated and not year.thin_months,
+        turbulence_in_all_seasons=len(with_sigma) > _LEAST_WITH_TURBULENCE * len(series.time)
+        and not seasons(with_sigma).thin_months,
+        records=len(series.time),
+        start=stamp(series.time[0]) if dated else None,
+        end=stamp(series.time[-1]) if dated else None,
+    )
+
+
+def _table(bins: Bins, values: Array) -> Array:
+    if not np.isfinite(values).any():
+        return np.full((bins.sectors, len(bins.speeds)), np.nan)
+    by_sector, overall = bins.moments(values)
+    usual = fill_speeds(bins.speeds, overall.mean, overall.count, proportional=False)
+    return fill_sectors(bins.speeds, by_sector.mean, by_sector.count, usual, proportional=False)
+
+
+def _extreme_sigma(study: TurbulenceStudy, distribution: Distribution) -> Array:
+    """Return the contour from 1 m/s up. Speeds beyond its tip keep its last value."""
+    speeds, sigma = study.contour.speeds, study.contour.extreme_sigma[distribution]
+    inside = np.isfinite(sigma)
+    return np.interp(speeds[1:], speeds[inside], sigma[inside])
+
+
+def _sector_studies(
+    series: WindSeries, weight: Array, ranges: Sequence[tuple[float, float]], warnings: list[str]
+) -> list[TurbulenceStudy]:
+    studies = []
+    for start, end in ranges:
+        label = f"{start:g}° to {end:g}°"
+        inside = (series.direction - start) % 360 < ((end - start) % 360 or 360)
+        study = None
+        if inside.any():
+            columns = {item.name: getattr(series, item.name) for item in fields(series)}
+            chosen = {name: v[inside] for name, v in columns.items() if isinstance(v, np.ndarray)}
+            share = weight[inside].sum() / weight[np.isfinite(series.direction)].sum()
+            study = study_turbulence(WindSeries(**columns | chosen), weight[inside], label, share)
+        if study:
+            studies.append(study)
+        else:
+            warnings.append(f"Too few records come from {label} for a contour.")
+    return studies
+
+
+def _short_record_warnings(analysis: MastAnalysis) -> list[str]:
+    series, storms, thin = analysis.series, analysis.extreme_wind, analysis.seasons.thin_months
+    warnings = []
+    if thin:
+        months = ", ".join(calendar.month_abbr[month + 1] for month in thin)
+        warnings.append(
+            f"The record holds {len(series.time) * series.step / DAY:.3g} days"
+            + (f", with few or none in {months}" if analysis.mast.dated else "")
+            + ". Its climate is that of the measured seasons, not of the year, and the 50-year "
+            "wind is not assessed."
+        )
+    elif storms and analysis.climate.v50 and series.years < _YEARS_FOR_EXTREMES:
+        warnings.append(
+            f"The 50-year wind of {storms.v50:.1f} ± {storms.standard_error:.1f} m/s rests on "
+            f"{series.years:.1f} years of records, fewer than {_YEARS_FOR_EXTREMES}. Confirm it "
+            "with a long-term source."
+        )
+    if analysis.climate.sampling is None:
+        warnings.append("The record is too short to tell its own sampling uncertainty.")
+    return warnings
+
+
+def _weak_part_warnings(analysis: MastAnalysis) -> list[str]:
+    series, climate, cup = analysis.series, analysis.climate, analysis.wind.cup
+    warnings = []
+    if (lost := 1 - len(series.time) / len(analysis.mast.time)) > _MOST_LOST:
+        warnings.append(f"{lost:.0%} of the records have no usable speed from {cup.name}.")
+    if (mean := series.wind_speed.mean()) > _WINDIEST_SITE and series.years > 1 / 12:
+        warnings.append(
+            f"A mean of {mean:.1f} m/s is more than nearly any site has. If {cup.name} is in "
+            "another unit, give speed_unit (--speed-unit)."
+        )
+    if cup.sigma is None:
+        warnings.append(
+            f"No turbulence was found for {cup.name}. Name it with std or ti (--std, --ti)."
+        )
+    windy = series.wind_speed > CALM
+    for name, values in [("turbulence", series.sigma), ("direction", series.direction)]:
+        lacking = np.isnan(values[windy]).mean() if windy.any() else 0
+        was_read = (
+            cup.sigma is not None if name == "turbulence" else analysis.mast.of_kind("direction")
+        )
+        if was_read and lacking > _MOST_LACKING:
+            warnings.append(
+                f"{lacking:.0%} of the records in wind have no {name}. They are taken to be like "
+                "the others of their speed."
+            )
+    cubes = climate.weibull_scale**3 * special.gamma(1 + 3 / climate.weibull_shape)
+    measured = (analysis.seasons.weight * series.wind_speed) @ series.wind_speed**2
+    misfit = climate.sector_frequency @ cubes / measured - 1
+    if climate.histogram is None and abs(misfit) > _MOST_ENERGY_MISFIT:
+        warnings.append(
+            f"The Weibull fits miss the wind's mean cube by {misfit:+.0%}. Consider "
+            'probabilities = "histogram" (--probabilities histogram).'
+        )
+    return warnings

@@ -1,0 +1,1 @@
+"""Turbines together: layout, terrain, wakes and energy."""

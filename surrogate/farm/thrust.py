@@ -1,0 +1,51 @@
+"""A rotor's thrust coefficient against wind speed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surrogate.arrays import Array
+from surrogate.errors import InputError
+
+_LARGEST_COEFFICIENT = 2.0
+_HIGHEST_SPEED = 100.0
+
+
+@dataclass(frozen=True, eq=False)
+class ThrustCurve:
+    """Thrust coefficients [-] at rising wind speeds [m/s]."""
+
+    source: str
+    speeds: Array
+    coefficients: Array
+
+    def __post_init__(self) -> None:
+        speeds, coefficients = self.speeds, self.coefficients
+        if len(speeds) < 2:
+            raise InputError(f"{self.source}: a thrust curve needs at least two wind speeds.")
+        for index in np.flatnonzero(~(np.diff(speeds) > 0)):
+            raise InputError(
+                f"{self.source}: {speeds[index + 1]:g} m/s follows {speeds[index]:g} m/s. "
+                "Give one curve, with each wind speed once."
+            )
+        if not 0 <= speeds[0] < speeds[-1] <= _HIGHEST_SPEED:
+            raise InputError(f"{self.source}: wind speeds must be 0 to {_HIGHEST_SPEED:g} m/s.")
+        plausible = (coefficients >= 0) & (coefficients <= _LARGEST_COEFFICIENT)
+        for index in np.flatnonzero(~plausible):
+            raise InputError(
+                f"{self.source}: the thrust coefficient at {speeds[index]:g} m/s is "
+                f"{coefficients[index]:g}. It is a number such as 0.8, not a force or a per cent."
+            )
+        if not coefficients.any():
+            raise InputError(f"{self.source}: every thrust coefficient is zero.")
+
+    def at(self, wind_speed: ArrayLike) -> Array:
+        """Return the coefficient at these speeds. Beyond its ends the curve keeps their values."""
+        return np.interp(np.asarray(wind_speed, dtype=float), self.speeds, self.coefficients)
+
+
+def generic_thrust() -> ThrustCurve:
+    """Return 7 m/s over the wind speed, at most 1: the usual stand-in for an unknown rotor."""
+    speeds = np.linspace(0.25, 50, 200)
+    return ThrustCurve("the generic curve 7 m/s / V", speeds, np.minimum(7 / speeds, 1))

@@ -1,0 +1,239 @@
+"""The few calls that do the main job. Each takes values, paths or names."""
+
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from surrogate.climate.iec import DesignClass
+from surrogate.climate.site import SiteClimate
+from surrogate.errors import InputError
+from surrogate.farm.layout import Layout
+from surrogate.farm.thrust import ThrustCurve
+from surrogate.io.sites.layout import read_layout
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.tables.cells import split_unit
+from surrogate.io.writing import write_atomic
+from surrogate.report.part import Part
+from surrogate.study.output import report_page, write_study
+from surrogate.study.runner import named_studies, study_of
+from surrogate.study.settings import checked
+from surrogate.study.site import steps
+from surrogate.study.site.climates import is_site_file
+from surrogate.study.site.given import IN_MEMORY, Given
+from surrogate.study.site.mast import MastSettings, mast_analysis
+from surrogate.study.site.settings import Settings
+from surrogate.surfaces.fitting import fit_model
+from surrogate.surfaces.model import LoadModel, Turbine
+from surrogate.verdict.detail.case import SiteCase
+from surrogate.verdict.suitability import Assessment
+
+File = str | PathLike[str]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SiteAssessment(Assessment):
+    """An `Assessment` that knows its inputs, and so can write its report."""
+
+    settings: Settings = field(kw_only=True)
+    reading: Part = field(kw_only=True)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What weakens the answer without deciding it, from the inputs on."""
+        own = Assessment(self.basis, self.positions, self.verifications).warnings
+        return list(dict.fromkeys([*own, *self.reading.warnings]))
+
+    def write_report(self, path: File) -> Path:
+        """Write the report to a file that ends in .html, or else all results to a folder."""
+        path = Path(path)
+        with threadpool_limits(1):
+            found = steps.report(self.settings, SiteCase(self), self.reading)
+        study = study_of(self.settings, path.stem, found)
+        if path.suffix.lower() != ".html":
+            return write_study(study, path)
+        write_atomic(path, report_page(study))
+        return path
+
+
+def assess(
+    model: LoadModel | File,
+    site: SiteClimate | pd.DataFrame | File | Sequence[File],
+    design_class: DesignClass | str,
+    layout: Layout | pd.DataFrame | File | None = None,
+    *,
+    life: float = 20.0,
+    thrust: ThrustCurve | File | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> SiteAssessment:
+    """Tell whether a turbine will last at a site. A study with the same inputs says the same.
+
+    Parameters
+    ----------
+    model
+        A load model, its file, or a bundled one such as "nrel5mw".
+    site
+        A climate; a climate file, IEC 61400-15-1 form or WAsP .tab; a mast's records as files or
+        a DataFrame; or the name of a study with a climate file, such as "site_a".
+    design_class
+        "IA" to "IIIC", or a `DesignClass`.
+    layout
+        The turbines of a farm. Without it, one turbine stands in free wind.
+    life
+        The design life [years].
+    thrust
+        The thrust curve for the wakes. Default: the bundled turbine's.
+    settings
+        Further keys of a study file, such as `{"site": {"v50": 38.0}, "author": "Wind team"}`.
+    """
+    if isinstance(site, pd.DataFrame):
+        with _as_file(site, "records") as path:
+            return assess(
+                model, path, design_class, layout, life=life, thrust=thrust, settings=settings
+            )
+    if isinstance(layout, pd.DataFrame):
+        with _as_file(layout, "layout") as path:
+            layout = replace(read_layout(path), source="the layout")
+    given = Given(
+        model if isinstance(model, LoadModel) else None,
+        site if isinstance(site, SiteClimate) else None,
+        layout if isinstance(layout, Layout) else None,
+        thrust if isinstance(thrust, ThrustCurve) else None,
+    )
+    content: dict[str, Any] = {
+        "model": {"name": _named(model, given.model, "model")},
+        "design": {**_class_keys(design_class), "life": life},
+        "site": {"file": IN_MEMORY} if isinstance(site, SiteClimate) else _site_keys(site),
+    }
+    farm = {"layout": (layout, given.layout), "thrust": (thrust, given.thrust)}
+    if keys := {key: _named(*pair, key) for key, pair in farm.items() if pair[0] is not None}:
+        content["farm"] = keys
+    checked_settings = checked(Settings, _merged(content, settings or {}), "assess")
+    with threadpool_limits(1):
+        case, reading = steps.open_case(checked_settings, Path(), given)
+    found = case.assessment
+    title = checked_settings.title or f"{found.basis.model.name} at {case.position.climate.name}"
+    return SiteAssessment(
+        found.basis,
+        found.positions,
+        found.verifications,
+        settings=checked_settings.model_copy(update={"title": title}),
+        reading=reading,
+    )
+
+
+def read_mast(
+    records: pd.DataFrame | File | Sequence[File], hub_height: float | None = None, **keys: Any
+) -> SiteClimate:
+    """Return the climate that a mast measured. Its `notes` say what was guessed and left out.
+
+    Parameters
+    ----------
+    records
+        Files, folders or patterns; or a DataFrame with its time stamps as the index or a column.
+    hub_height
+        The height to take the wind to [m]. Default: that of the cup.
+    keys
+        Any key of a study's `[site.mast]`, such as `speed="Spd80mN"` or `exclude="log.csv"`.
+    """
+    if isinstance(records, pd.DataFrame):
+        with _as_file(records, "records") as path:
+            return read_mast(path, hub_height, **keys)
+    keys = {
+        key: str(value) if isinstance(value, PathLike) else value for key, value in keys.items()
+    }
+    settings = checked(MastSettings, {"files": _files(records), **keys}, "read_mast")
+    return mast_analysis(settings, hub_height=hub_height).climate
+
+
+def fit(
+    runs: pd.DataFrame | File,
+    loads: Mapping[str, float] | None = None,
+    inputs: Sequence[str] = (),
+    *,
+    wind_speed: str = "wind_speed",
+    extremes: Iterable[str] = (),
+    method: str = "auto",
+    name: str = "model",
+    turbine: Turbine | None = None,
+) -> LoadModel:
+    """Fit a load model to a table with a row per run. Units in its headings are kept.
+
+    `loads` gives each DEL's column and Wöhler exponent, and `inputs` the columns beside wind
+    speed. One of our own load tables needs neither. See `fit_model` for the rest.
+    """
+    if isinstance(runs, pd.DataFrame):
+        with _as_file(runs, "runs") as path:
+            table = read_load_table(path)
+    else:
+        table = read_load_table(Path(runs))
+
+    def bare(column: str) -> str:
+        return column if column in table.runs else split_unit(column)[0]
+
+    model = fit_model(
+        table.runs,
+        wind_speed=bare(wind_speed),
+        inputs=[bare(column) for column in inputs],
+        loads={bare(column): m for column, m in (loads or {}).items()},
+        extremes=[bare(column) for column in extremes],
+        method=method,
+        name=name,
+        units=table.units,
+        turbine=turbine,
+    )
+    return replace(model, read_table=lambda: table) if len(table.peaks) else model
+
+
+@contextmanager
+def _as_file(frame: pd.DataFrame, name: str) -> Iterator[Path]:
+    """Pass a DataFrame through a file, so that it is read and checked as one is."""
+    says_something = frame.index.name is not None or frame.index.dtype.kind not in "iu"
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"{name}.csv")
+        frame.to_csv(path, index=says_something, index_label=frame.index.name or "index")
+        try:
+            yield path
+        except InputError as error:
+            raise InputError(str(error).replace(str(path), f"The DataFrame of {name}")) from None
+
+
+def _named(argument: object, value: object | None, what: str) -> str:
+    if value is None and not isinstance(argument, str | PathLike):
+        raise InputError(f"The {what} cannot be given as {type(argument).__name__}.")
+    return str(argument) if value is None else IN_MEMORY
+
+
+def _files(given: File | Sequence[File]) -> list[str]:
+    names = given if isinstance(given, list | tuple) else [given]
+    return [_named(name, None, "site") for name in names]
+
+
+def _site_keys(site: File | Sequence[File]) -> dict[str, Any]:
+    files = _files(site)
+    if len(files) == 1 and not Path(files[0]).exists() and files[0] in named_studies():
+        files = [str(named_studies()[files[0]].with_name("climate.json"))]
+    is_finished = len(files) == 1 and is_site_file(Path(files[0]))
+    return {"file": files[0]} if is_finished else {"mast": {"files": files}}
+
+
+def _class_keys(design: DesignClass | str) -> dict[str, Any]:
+    if not isinstance(design, DesignClass):
+        return {"class": design}
+    keys = dict(vars(design))
+    return {"class": keys.pop("name"), **keys}
+
+
+def _merged(first: Mapping[str, Any], second: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(first)
+    for key, value in second.items():
+        are_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
+        merged[key] = _merged(merged[key], value) if are_tables else value
+    return merged

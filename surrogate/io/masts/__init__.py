@@ -1,0 +1,1 @@
+"""Records of masts, lidars and reanalyses."""

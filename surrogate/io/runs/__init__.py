@@ -1,0 +1,1 @@
+"""Tables and batches with a row or a file for each run."""

@@ -1,0 +1,1 @@
+"""Solvers' own files: time series, wind fields and MLife's settings."""

@@ -1,0 +1,138 @@
+"""Writing results: whole or not at all, and with users' text kept as text."""
+
+import contextlib
+import dataclasses
+import io
+import json
+import math
+import os
+import re
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from surrogate.errors import InputError
+
+_FORMULA_START = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
+_MOST_SHEET_NAME_LETTERS = 31
+
+
+def write_atomic(path: str | Path, content: str | bytes) -> None:
+    """Write a file so that a failure leaves the earlier one whole. Text is written as UTF-8."""
+    write_together({Path(path): content})
+
+
+def write_together(files: Mapping[Path, str | bytes]) -> None:
+    """Write files so that a failure leaves all of the earlier ones as they were."""
+    with drafts_of(files) as drafts:
+        for draft, content in zip(drafts, files.values(), strict=True):
+            draft.write_bytes(content.encode("utf-8") if isinstance(content, str) else content)
+
+
+@contextlib.contextmanager
+def drafts_of(paths: Iterable[Path]) -> Iterator[list[Path]]:
+    """Give a file to write for each path, and put them all in place if nothing fails.
+
+    A path whose draft is not written is removed.
+    """
+    token = secrets.token_hex(4)
+    drafts = {path: path.with_name(f".{path.name}.{token}.part") for path in paths}
+    try:
+        for path in drafts:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.exists():
+                # Finds a file that a spreadsheet holds open before any other is replaced.
+                path.open("r+b").close()
+        yield list(drafts.values())
+        for draft in filter(Path.exists, drafts.values()):
+            with draft.open("r+b") as file:
+                os.fsync(file.fileno())
+        for path, draft in drafts.items():
+            if draft.exists():
+                draft.replace(path)
+            else:
+                path.unlink(missing_ok=True)
+    except OSError as error:
+        targets = {str(draft): target for target, draft in drafts.items()}
+        failed = targets.get(str(error.filename), path)
+        raise InputError(f"{failed}: cannot be written: {error.strerror or error}.") from error
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+def _as_text(cell: object) -> object:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA_START.match(cell) else cell
+
+
+def csv_text(frame: pd.DataFrame, float_format: str | None = "%.10g", header: bool = True) -> str:
+    """Return a table as CSV without its index, safe to open in a spreadsheet."""
+    safe = frame.copy()
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_as_text))
+    safe.columns = pd.Index([_as_text(name) for name in frame.columns])
+    return safe.to_csv(index=False, header=header, float_format=float_format, lineterminator="\n")
+
+
+def write_table(path: str | Path, frame: pd.DataFrame) -> None:
+    """Write a table, such as a design's runs, as CSV that is safe to open in a spreadsheet."""
+    write_atomic(Path(path), csv_text(frame))
+
+
+def plain(value: Any) -> Any:
+    """Return a value as plain JSON data. NaN and infinity become None."""
+    if isinstance(value, pd.DataFrame):
+        return plain(value.to_dict("records"))
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        return {item.name: plain(getattr(value, item.name)) for item in dataclasses.fields(value)}
+    if hasattr(value, "_asdict"):
+        return plain(value._asdict())
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic | pd.Series):
+        return plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path | pd.Timestamp) else value
+
+
+def json_text(value: Any, indent: int | None = 2) -> str:
+    """Return strict JSON for data that may hold arrays, tables and dataclasses."""
+    return json.dumps(plain(value), indent=indent, allow_nan=False) + "\n"
+
+
+def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """Return an Excel workbook with a sheet per table. No cell becomes a formula."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook(write_only=True)
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return plain(value)
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        text.data_type = "s"
+        return text
+
+    for name, frame in tables.items():
+        # Room is left for the digit that openpyxl adds to a repeated name.
+        sheet = book.create_sheet(
+            re.sub(r"[\\/*?:\[\]]", "_", name)[: _MOST_SHEET_NAME_LETTERS - 1]
+        )
+        sheet.freeze_panes = "A2"
+        for row in (frame.columns, *frame.itertuples(index=False)):
+            sheet.append([cell(sheet, value) for value in row])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""The NEW WISPER load spectrum."""

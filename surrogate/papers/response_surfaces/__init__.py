@@ -1,0 +1,1 @@
+"""The central composite design against Taylor series and Kriging."""

@@ -1,0 +1,1 @@
+"""Loads by class of atmospheric stability."""

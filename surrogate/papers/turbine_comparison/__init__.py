@@ -1,0 +1,1 @@
+"""A second turbine, and how its loads differ."""

@@ -1,0 +1,1 @@
+"""Fatigue loads against the size of a turbine."""

@@ -1,0 +1,1 @@
+"""The next runs that would improve a load model most."""

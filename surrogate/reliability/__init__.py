@@ -1,0 +1,1 @@
+"""Limit states, their calibration against a class, and the reliability of positions."""

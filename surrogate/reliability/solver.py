@@ -1,0 +1,190 @@
+"""FORM, SORM and importance sampling by OpenTURNS, in standard normal space."""
+
+import contextlib
+import functools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from surrogate.arrays import Array
+
+#: Takes a row of independent standard normal scores per sample. Below zero is failure.
+Margin = Callable[[Array], Array]
+MOST_SAMPLES = 1_000_000
+
+_GRADIENT_STEP, _HESSIAN_STEP = 1e-3, 1e-2
+# The index errs by about the square of this.
+_SEARCH_TOLERANCE = 1e-2
+# How far, in standard deviations, a design point may lie from the limit state and from its normal.
+_OFF_SURFACE, _OFF_NORMAL = 1e-2, 0.05
+_MOST_ITERATIONS = 50
+_PLAIN_STEPS = 6
+_BLOCK = 10_000
+
+
+class NoIndexError(ArithmeticError):
+    """A reliability index cannot be given. The message says why."""
+
+
+@dataclass(frozen=True, eq=False)
+class DesignPoint:
+    """The likeliest point of failure.
+
+    `index` is negative where the medians already fail. `gradient` is the margin's.
+    """
+
+    index: float
+    scores: Array
+    gradient: Array
+
+    @property
+    def probability(self) -> float:
+        """The probability of failure."""
+        return float(special.ndtr(-self.index))
+
+    @property
+    def slope(self) -> float:
+        """The change of the margin for a unit of the index."""
+        return float(np.linalg.norm(self.gradient))
+
+    @property
+    def importance(self) -> Array:
+        """Each score's share of the margin's variance."""
+        return (self.gradient / self.slope) ** 2
+
+
+def _value_and_gradient(margin: Margin, scores: Array) -> tuple[float, Array]:
+    steps = _GRADIENT_STEP * np.eye(len(scores))
+    values = margin(np.vstack([scores, scores + steps, scores - steps]))
+    above, below = values[1:].reshape(2, -1)
+    return float(values[0]), (above - below) / (2 * _GRADIENT_STEP)
+
+
+def _failure(margin: Margin, dimensions: int) -> Any:
+    import openturns as ot
+
+    # A search asks for value and gradient at the same points, and one batch gives both.
+    @functools.cache
+    def at(*scores: float) -> tuple[float, Array]:
+        return _value_and_gradient(margin, np.array(scores))
+
+    function = ot.PythonFunction(
+        dimensions,
+        1,
+        func=lambda point: [at(*point)[0]],
+        func_sample=lambda sample: margin(np.asarray(sample))[:, None],
+        gradient=lambda point: at(*point)[1][:, None],
+    )
+    function.setHessian(ot.CenteredFiniteDifferenceHessian(_HESSIAN_STEP, function.getEvaluation()))
+    output = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(dimensions)))
+    return ot.ThresholdEvent(output, ot.Less(), 0.0)
+
+
+@contextlib.contextmanager
+def _quiet() -> Iterator[None]:
+    """Keep the warnings of a search that strays off the terminal: its outcome is checked."""
+    import openturns as ot
+
+    shown = ot.Log.Flags()
+    ot.Log.Show(ot.Log.NONE)
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        ot.Log.Show(shown)
+
+
+def _approached(margin: Margin, scores: Array) -> Array:
+    """Return where plain Rackwitz-Fiessler steps lead, which spares a search its line searches."""
+    for _ in range(_PLAIN_STEPS):
+        value, gradient = _value_and_gradient(margin, scores)
+        before, scores = scores, gradient * (gradient @ scores - value) / (gradient @ gradient)
+        if not np.linalg.norm(scores - before) > _OFF_NORMAL:
+            break
+    return scores
+
+
+def form(margin: Margin, start: Array) -> DesignPoint:
+    """Return the design point, searched from the scores `start`.
+
+    An optimiser's own word is not taken for it: the point must lie on the limit state, and on its
+    normal through the origin. Otherwise this raises NoIndexError.
+    """
+    import openturns as ot
+
+    event = _failure(margin, len(start))
+    for search, approach in ((ot.SQP(), True), (ot.SQP(), False), (ot.AbdoRackwitz(), False)):
+        search.setMaximumIterationNumber(_MOST_ITERATIONS)
+        search.setMaximumAbsoluteError(_SEARCH_TOLERANCE)
+        search.setMaximumRelativeError(_SEARCH_TOLERANCE)
+        search.setMaximumResidualError(_SEARCH_TOLERANCE)
+        search.setMaximumConstraintError(_SEARCH_TOLERANCE)
+        # OpenTURNS turns its own failures, and any error of the margin, into these.
+        with _quiet(), contextlib.suppress(RuntimeError, TypeError, ValueError):
+            search.setStartingPoint(_approached(margin, start) if approach else start)
+            analysis = ot.FORM(search, event)
+            analysis.run()
+            scores = np.array(analysis.getResult().getStandardSpaceDesignPoint())
+            value, gradient = _value_and_gradient(margin, scores)
+            slope = np.linalg.norm(gradient)
+            index = -scores @ gradient / slope
+            off_normal = np.linalg.norm(scores + index * gradient / slope)
+            if abs(value / slope) < _OFF_SURFACE and off_normal < _OFF_NORMAL:
+                on_surface = scores - value * gradient / slope**2
+                return DesignPoint(float(index + value / slope), on_surface, gradient)
+    raise NoIndexError("The search for the design point did not converge.")
+
+
+def _rarer_side(margin: Margin, point: DesignPoint) -> tuple[Any, float]:
+    """Return failure, or survival where that is rarer, and the sign that its index then takes."""
+    sign = math.copysign(1.0, point.index)
+    return _failure(lambda scores: sign * margin(scores), len(point.scores)), sign
+
+
+def sorm(margin: Margin, point: DesignPoint) -> float:
+    """Return Hohenbichler's second-order index, or NaN where the curvature rules it out."""
+    import openturns as ot
+
+    event, sign = _rarer_side(margin, point)
+    with _quiet(), contextlib.suppress(RuntimeError, TypeError):
+        result = ot.SORMResult(point.scores, event, False)
+        return sign * result.getGeneralisedReliabilityIndexHohenbichler()
+    return math.nan
+
+
+def importance_sampling(
+    margin: Margin, point: DesignPoint, samples: int, seed: int = 0
+) -> tuple[float, float]:
+    """Return the index from samples about the design point, and its standard error.
+
+    The plane of FORM is the control variate, which lowers the error and adds no bias.
+    """
+    import openturns as ot
+
+    event, sign = _rarer_side(margin, point)
+    sampling = ot.PostAnalyticalControlledImportanceSampling(
+        ot.FORMResult(point.scores, event, False)
+    )
+    blocks = math.ceil(samples / _BLOCK)
+    sampling.setBlockSize(math.ceil(samples / blocks))
+    sampling.setMaximumOuterSampling(blocks)
+    sampling.setMaximumCoefficientOfVariation(0.0)
+    callers_state = ot.RandomGenerator.GetState()
+    ot.RandomGenerator.SetSeed(seed)
+    try:
+        with _quiet():
+            sampling.run()
+    except (RuntimeError, TypeError):
+        return math.nan, math.nan
+    finally:
+        ot.RandomGenerator.SetState(callers_state)
+    result = sampling.getResult()
+    index = -special.ndtri(result.getProbabilityEstimate())
+    if not math.isfinite(index):
+        return math.nan, math.nan
+    density = math.exp(-(index**2) / 2) / math.sqrt(2 * math.pi)
+    return float(sign * index), result.getStandardDeviation() / density

@@ -1,0 +1,24 @@
+"""What a Python caller hands a site study as values, in place of the files that it names."""
+
+from dataclasses import dataclass
+
+from surrogate.climate.site import SiteClimate
+from surrogate.farm.layout import Layout
+from surrogate.farm.thrust import ThrustCurve
+from surrogate.surfaces.model import LoadModel
+
+#: Stands in the settings for the name of such a file.
+IN_MEMORY = "(given in Python)"
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    """Each value that is not None replaces its file."""
+
+    model: LoadModel | None = None
+    climate: SiteClimate | None = None
+    layout: Layout | None = None
+    thrust: ThrustCurve | None = None
+
+
+NOTHING = Given()

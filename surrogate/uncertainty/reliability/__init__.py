@@ -1,1 +1,0 @@
-"""Limit states, and their probability of failure."""

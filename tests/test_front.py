@@ -1,0 +1,159 @@
+"""The calls of a notebook: values, paths and names all give the study's answer."""
+
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import surrogate
+from surrogate.climate import design_class, make_layout, uniform_climate
+from surrogate.io import bundled_table, write_climate
+from surrogate.study import run_study
+from surrogate.surfaces import farm_surrogates
+
+ROOT = Path(__file__).parents[1]
+MAST = ROOT / "tests/io/cases/masts/flagged.csv"
+LAYOUT = pd.DataFrame({"name": ["T1", "T2"], "x": [0, 500], "y": [0, 0]})
+SITE = uniform_climate(8, 2, (0.11, 0.2), (0.02, 0.2), shear=0.15, air_density=1.2, v50=35)
+
+
+@pytest.fixture(scope="module")
+def farm():
+    return surrogate.assess("nrel5mw", SITE, "IIA", LAYOUT)
+
+
+def test_values_paths_and_a_study_give_one_answer(farm, nrel5mw, tmp_path):
+    write_climate(SITE, tmp_path / "site.json")
+    LAYOUT.to_csv(tmp_path / "layout.csv", index=False)
+    (tmp_path / "study.toml").write_text(
+        '[model]\nname = "nrel5mw"\n[design]\nclass = "IIA"\n[site]\nfile = "site.json"\n'
+        '[farm]\nlayout = "layout.csv"\n'
+    )
+    study = run_study(tmp_path).found
+    for result in (
+        farm,
+        surrogate.assess(nrel5mw, tmp_path / "site.json", "IIA", str(tmp_path / "layout.csv")),
+        surrogate.assess(nrel5mw, SITE, design_class("IIA"), make_layout([0, 500], [0, 0], 126)),
+    ):
+        assert result.verdict == study.results["verdict"]
+        expected = study.tables["fatigue"]["load_index"].tolist()
+        assert result.fatigue_table()["load_index"].tolist() == pytest.approx(expected, rel=1e-5)
+
+
+def test_values_print_briefly_and_show_a_table_and_figures(farm, nrel5mw):
+    for value, word in ((farm, "load index"), (nrel5mw, "RootMyb1"), (SITE, "7.09 m/s")):
+        assert word in repr(value) and len(repr(value)) < 1000
+        assert "<table" in value._repr_html_()
+        assert all(figure.data for figure in value.figures().values())
+    assert list(farm.figures()) == ["load_index", "map", "rose", "turbulence"]
+    assert "<b>" not in uniform_climate(8, 2, name="<b>")._repr_html_()
+
+
+def test_the_report_is_one_call(farm, tmp_path):
+    page = farm.write_report(tmp_path / "two.html").read_text("utf-8")
+    assert farm.ruling[:30] in page and "T2" in page
+    assert [path.name for path in tmp_path.iterdir()] == ["two.html"]
+
+
+def test_a_mast_is_read_from_a_dataframe():
+    records = pd.read_csv(MAST, index_col=0, parse_dates=True)
+    climate = surrogate.read_mast(records, speed="Spd80mN", probabilities="histogram")
+    assert climate.mean_speed == pytest.approx(records["Spd80mN"].mean(), rel=0.01)
+    assert (climate.height, climate.measurement.start[:10]) == (80, "2021-03-13")
+    with pytest.raises(surrogate.InputError, match="The DataFrame of records has no column 'x'"):
+        surrogate.read_mast(records, speed="x")
+
+
+def test_our_own_table_needs_no_column_options(cli, tmp_path):
+    runs = pd.read_csv(bundled_table("nrel5mw")).head(120)
+    runs = runs.filter(regex="^(run|seed|wind_speed|sigma|shear|del_RootMyb|del_TwrBsMyt)")
+    model = surrogate.fit(runs, method="quadratic")
+    assert model.inputs == ("wind_speed", "sigma", "shear")
+    assert {name: load.m for name, load in model.loads.items()} == {"RootMyb1": 10, "TwrBsMyt": 4}
+    assert len(model.load("RootMyb1").columns) == 3 and model.load("TwrBsMyt").unit
+    runs.to_csv(tmp_path / "t.csv", index=False)
+    fit = ("fit", tmp_path / "t.csv", "-o", tmp_path / "m.json", "--method", "quadratic")
+    assert cli(*fit).table["load"].tolist() == list(model.loads)
+    assert cli(*fit, "--load", "del_TwrBsMyt_m5").table["m"].tolist() == [5]
+
+
+def test_info_lists_loads_inputs_domain_and_accuracy(cli, nrel5mw):
+    *_, domain, loads = cli("info", "nrel5mw").out.split(":\n")
+    assert pd.read_csv(io.StringIO(domain.split("\n\n")[0]))["sigma_high"].is_monotonic_increasing
+    table = pd.read_csv(io.StringIO(loads), index_col="load")
+    assert table.loc[list(nrel5mw.loads), "damage_error"].between(0, 0.2).all()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("nrel5", SITE, "IIA"), "Did you mean 'nrel5mw'"),
+        (("nrel5mw", 7.5, "IIA"), "site cannot be given as float"),
+        (("nrel5mw", SITE, "IID"), "not a design class"),
+    ],
+)
+def test_bad_arguments_are_named(arguments, cause):
+    with pytest.raises(surrogate.InputError, match=cause):
+        surrogate.assess(*arguments)
+
+
+def test_importing_the_package_loads_no_heavy_library():
+    code = "import sys, surrogate; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_kernels_run_where_numba_can_cache_nowhere():
+    code = (
+        "from numba.core import caching; caching.CacheImpl._locator_classes = []\n"
+        "from surrogate.loads import damage_equivalent_load as d; print(d([0, 4, -4, 0], 4, 1))"
+    )
+    found = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert float(found.stdout) == pytest.approx(6.92820, abs=1e-5)
+
+
+def test_intensity_in_the_wrong_unit_is_refused(product_model):
+    in_per_cent = farm_surrogates(product_model, ti_in_percent=True)["tower"]
+    found = in_per_cent.predict_output([[10, 15], [30, 15]])
+    assert found == pytest.approx(np.array([[1000 * 1.5 * 1.225], [0]]), rel=1e-3)
+    with pytest.raises(surrogate.InputError, match="ti_in_percent=False"):
+        in_per_cent.predict_output([[10, 0.15]])
+    with pytest.raises(surrogate.InputError, match="ti_in_percent=True"):
+        farm_surrogates(product_model)["tower"].predict_output([[10, 15]])
+
+
+def test_pywake_computes_loads_with_a_model(product_model):
+    pytest.importorskip("py_wake")
+    from py_wake.literature.noj import Jensen_1983
+    from py_wake.site import UniformSite
+    from py_wake.turbulence_models import STF2017TurbulenceModel
+    from py_wake.wind_turbines import WindTurbine
+    from py_wake.wind_turbines.power_ct_functions import PowerCtFunction
+    from py_wake.wind_turbines.wind_turbine_functions import FunctionSurrogates
+
+    loads = FunctionSurrogates(
+        list(farm_surrogates(product_model).values()), lambda ws, TI_eff=0.1: [ws, TI_eff]
+    )
+    curves = PowerCtFunction(
+        ["ws", "TI_eff"], lambda ws, run_only, TI_eff=None: 0.8 + 0 * ws, "w", ["TI_eff"], []
+    )
+    turbine = WindTurbine("V80", 80, 70, curves, loadFunction=loads)
+    model = Jensen_1983(UniformSite(ti=0.1), turbine, turbulenceModel=STF2017TurbulenceModel())
+    flow = model([0, 400], [0, 0], wd=[270], ws=[8, 12])
+    found = flow.loads("OneWT")
+    expected = 1000 * 1.225 * flow.WS_eff.values * flow.TI_eff.values
+    assert found.DEL.sel(sensor="tower").values == pytest.approx(expected, rel=1e-3)
+    assert found.m.values.tolist() == [4, 10]
+
+
+def test_the_example_notebook_runs(tmp_path):
+    nbclient, nbformat = map(pytest.importorskip, ("nbclient", "nbformat"))
+    notebook = nbformat.read(ROOT / "examples" / "site.ipynb", as_version=4)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    client = nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}})
+    client.execute(env=os.environ | {"PATH": path})
+    assert "T3" in (tmp_path / "report.html").read_text("utf-8")
