@@ -10,7 +10,7 @@ STUDY ?= site_a
 
 .PHONY: study test lint benchmark
 
-study: .venv/installed
+study: .venv/installed$(if $(filter ridge,$(STUDY)),-terrain)
 	@"$(VENV_PYTHON)" -m surrogate study "$(STUDY)"
 
 test: .venv/installed-test

@@ -8,7 +8,13 @@ from types import ModuleType
 
 _MOST_OPTIONS_LISTED = 12
 #: The packages of each extra. Hints name them, since no registry has this project.
-EXTRAS = {"formats": "h5py", "cluster": "distributed dask-jobqueue", "mann": "mannrs"}
+EXTRAS = {
+    "formats": "h5py",
+    "cluster": "distributed dask-jobqueue",
+    "mann": "mannrs",
+    "terrain": "rasterio pyproj windkit",
+    "parquet": "pyarrow",
+}
 
 
 class InputError(ValueError):

@@ -87,12 +87,33 @@ def test_runs(model):
     )
 
 
+def state_runs(speeds, intensities):
+    """Idling, starts and stops. Turbulence is a share of class A's, and 0 gives steady wind."""
+    points = [
+        {"wind_speed": speed, "sigma": round(share * 0.16 * (0.75 * speed + 5.6), 3), "shear": 0.2}
+        for speed in speeds
+        for share in intensities
+    ]
+    return Design((), pd.DataFrame(points), blocked=True).runs(master_seed=4)
+
+
 if __name__ == "__main__":
+    normal = pd.concat([edge_runs([3, 25], 1), block_runs(3, 25, 64, 4, 1).head(200)])
+    # Three runs of each block: in lighter wind, the derated turbine runs as the normal one does.
+    place = normal.groupby("seed").cumcount()
+    derated = normal[(normal["wind_speed"] > 7.5) & place.isin([0, 1, 4])]
     designs = {
-        "nrel5mw": [edge_runs([3, 25], 1), block_runs(3, 25, 64, 4, 1)],
+        "nrel5mw": [normal],
+        "nrel5mw_80": [derated.head(47)],
         # The blade-passing frequency meets the tower's between 4 and 9 m/s.
-        "iea10mw": [edge_runs([4, 25], 2), block_runs(4, 9, 16, 2, 2), block_runs(9, 25, 24, 2, 3)],
-        "nrel5mw_test": [test_runs("nrel5mw")],
+        "iea10mw": [
+            edge_runs([4, 25], 2),
+            block_runs(4, 9, 16, 2, 2).head(30),
+            block_runs(9, 25, 24, 2, 3).head(24),
+        ],
+        "nrel5mw_test": [test_runs("nrel5mw").head(88)],
+        "idling": [state_runs([2, 6, 12, 18, 25, 32], [0.5, 1.1])],
+        "events": [state_runs([4, 8, 11.4, 17, 24], [0])],
     }
     for name, parts in designs.items():
         write_table(HERE / f"{name}.design.csv", pd.concat(parts))

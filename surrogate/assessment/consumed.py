@@ -11,7 +11,7 @@ from surrogate.assessment.lifetime import Z_95, lifetime_del, production_speeds
 from surrogate.climate.conditions import ASSUMED, CLIMATE_INPUTS, class_conditions, speed_bins
 from surrogate.climate.iec import REPRESENTATIVE_DEVIATIONS, SECONDS_PER_YEAR, DesignClass
 from surrogate.climate.mast.analysis import MastAnalysis
-from surrogate.climate.mast.records import Stamps, seconds, stamp
+from surrogate.climate.mast.records import TEN_MINUTES, Stamps, seconds, stamp
 from surrogate.climate.turbulence import Treatment
 from surrogate.errors import InputError
 from surrogate.surfaces.model import LoadModel
@@ -51,11 +51,13 @@ def consumed_life(
     design_life: float = 20.0,
     turbulence: Treatment | None = None,
     constants: Mapping[str, float] | None = None,
+    producing: pd.Series | None = None,
 ) -> ConsumedLife:
     """Sum each record's damage, where the class's damage in `design_life` [years] counts 1.
 
     The records bring their whole distribution of turbulence, so by default the class is integrated
     over that of its edition. `constants` are the model's further inputs, on both sides.
+    `producing` is, by time stamp, the share of each record in which the turbine ran.
     """
     if not 0 < design_life < np.inf:
         raise InputError(f"The design life is {design_life:g}. It is a positive number of years.")
@@ -72,6 +74,12 @@ def consumed_life(
     running = (series.wind_speed >= low) & (series.wind_speed <= high)
     if not running.any():
         raise InputError(f"{analysis.mast.source} has no record from {low:g} to {high:g} m/s.")
+    share = np.ones(len(running))
+    if producing is not None:
+        periods = producing.index.floor(f"{min(series.step, TEN_MINUTES):.0f}s")
+        share = producing.groupby(periods).mean().reindex(series.time, fill_value=1.0).to_numpy()
+    standstill = {"standstill_hours": (1 - share[running]).sum() * series.step / 3600}
+    standstill["standstill_share"] = 1 - share[running].mean()
     values, warnings = _conditions(model, analysis, running)
     x = model.points({**values, **(constants or {})})
     budget = class_conditions(design, speed_bins(low, high), turbulence)
@@ -84,7 +92,8 @@ def consumed_life(
     for name, response in model.loads.items():
         m = response.m or 1
         designed = lifetime_del(model, name, class_x, budget.probability)
-        relative = (response.effective(x) / designed.value) ** m
+        # The tiny term leaves a turbine that never ran something to divide by.
+        relative = (response.effective(x) / designed.value) ** m * (share[running] + 1e-100)
         damage[name] = np.zeros(count)
         damage[name][running] = relative * series.step / (design_life * SECONDS_PER_YEAR)
         consumed, index = damage[name].sum(), (relative.sum() / count) ** (1 / m)
@@ -112,6 +121,7 @@ def consumed_life(
                 "life_years": 1 / a_year,
                 "remaining_years": max(1 - with_gaps, 0) / a_year,
                 "outside_share": relative[is_outside].sum() / relative.sum(),
+                **(standstill if producing is not None else {}),
             }
         )
     table = pd.DataFrame(rows)
@@ -121,6 +131,15 @@ def consumed_life(
         shares = ", ".join(f"{row.load} {row.outside_share:.0%}" for row in outside.itertuples())
         warnings.append(f"Damage from records outside the model's trained domain: {shares}.")
     return ConsumedLife(series.time, damage, table, span, turbulence, warnings)
+
+
+def ranked(lives: Mapping[str, ConsumedLife]) -> pd.DataFrame:
+    """Return a row per turbine and load. Rank 1 has used most of any load's life."""
+    table = pd.concat({name: life.table for name, life in lives.items()}, names=["turbine"])
+    table = table.reset_index("turbine")
+    used = table.groupby("turbine")["consumed_with_gaps"].transform("max")
+    table.insert(1, "rank", used.rank(method="dense", ascending=False).astype(int))
+    return table.sort_values("rank", kind="stable", ignore_index=True)
 
 
 def _with_trained_shear(model: LoadModel, x: Array, warnings: list[str]) -> Array:

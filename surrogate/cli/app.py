@@ -13,6 +13,8 @@ COMMANDS = {
         "assess": ("assess", "Assess a site or farm without a study file."),
         "verify": ("verify", "Settle a close verdict by direct simulation."),
         "climate": ("climate", "Derive a site climate from mast records."),
+        "terrain": ("terrain", "The complexity of the terrain at each turbine."),
+        "form": ("form", "Write a study's site as the IEC 61400-15-1 form."),
         "consumed": ("consumed", "Accumulate damage through a measured record."),
         "export": ("export", "Write the lifetime loads' uncertainty for other tools."),
     },

@@ -22,7 +22,7 @@ _KEYS = {
     "design": ("edition", "life", "v_ref", "v_ave", "i_ref"),
     "fatigue": ("turbulence", "by_direction"),
     "site": ("ti15", "ti15_std", "v50", "terrain_factor", "hub_height", "mast_distance"),
-    "farm": ("layout", "thrust", "rotor_diameter", "wakes", "large_farm"),
+    "farm": ("layout", "neighbours", "thrust", "rotor_diameter", "wakes", "large_farm"),
 }
 
 
@@ -37,7 +37,7 @@ def command(
         list[str],
         Argument(
             metavar="SITE...",
-            help="An IEC 61400-15-1 form, a climate file, a WAsP .tab, or the records of one mast.",
+            help="An IEC 61400-15-1 form, climate file, WAsP .tab, windIO file or mast's records.",
         ),
     ],
     design_class: Annotated[
@@ -56,6 +56,16 @@ def command(
     layout: Annotated[
         str | None, Option(metavar="FILE", help="Turbines: x and y, or longitude and latitude.")
     ] = None,
+    neighbours: Annotated[
+        list[str] | None, Option(metavar="FILE", help="A layout that only casts its wakes.")
+    ] = None,
+    terrain: Annotated[
+        str | None, Option(metavar="FILE", help="Elevations: a grid or map.")
+    ] = None,
+    flow: Annotated[
+        str | None, Option(metavar="FILE", help="A .rsf or .wrg, WAsP's grids, or speed-ups.")
+    ] = None,
+    wti: Annotated[str | None, Option(metavar="FILE", help="Turbulence from a .wti file.")] = None,
     thrust: Annotated[
         str | None, Option(metavar="FILE", help="Thrust curve: a table or a .wtg file.")
     ] = None,
@@ -101,6 +111,8 @@ def command(
     if margins:
         tables["design"]["margins"] = dict(map(_margin, margins))
     tables["site"] |= _wind_source(files, options)
+    tables["site"] |= {"turbulence": wti} if wti else {}
+    tables |= {key: {"file": options[key]} for key in ("flow", "terrain") if options[key]}
     # It names the results' folder, in which Windows takes no wildcard.
     name = re.sub(r"[*?]", "", Path(files[0]).name.split(".")[0]) or "site"
     title = f"{Path(model).stem} at {name.replace('_', ' ')}"

@@ -1,11 +1,13 @@
 """`surrogate consumed`: damage accumulated through a measured record."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, cast
 
+import pandas as pd
 from typer import Option
 
-from surrogate.assessment.consumed import consumed_life
+from surrogate.assessment.consumed import consumed_life, ranked
 from surrogate.cli import mast_options as mast
 from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.model_options import Model, open_model
@@ -14,9 +16,20 @@ from surrogate.climate.iec import design_class
 from surrogate.climate.turbulence import Treatment
 from surrogate.errors import InputError
 from surrogate.io.writing import write_atomic
-from surrogate.report.consumed import ASSUMPTIONS, consumed_section
+from surrogate.report.consumed import (
+    ASSUMPTIONS,
+    SCADA_ASSUMPTIONS,
+    consumed_section,
+    ranking_section,
+)
 from surrogate.report.page import render_page
 from surrogate.study.site.mast import mast_analysis, mast_part
+from surrogate.study.site.scada import farm_analyses
+
+_NACELLE = (
+    "A nacelle's anemometer stands behind the rotor, so its turbulence is not the free wind's. "
+    "Trust the ranking more than the shares."
+)
 
 
 @mast.with_mast_options
@@ -41,6 +54,12 @@ def command(
         Option("--input", metavar="NAME:VALUE", help="A model input that no mast measures."),
     ] = None,
     hub_height: mast.HubHeight = None,
+    turbine: Annotated[
+        str | None, Option(metavar="COLUMN", help="Tells the turbines of a SCADA table apart.")
+    ] = None,
+    power: Annotated[
+        str | None, Option(metavar="COLUMN", help="Its power: a turbine without any stands still.")
+    ] = None,
     history: Annotated[Path | None, Option(help="Write the consumed share day by day.")] = None,
     report: Annotated[Path | None, Option(help="Write an HTML report.")] = None,
     out: Out = None,
@@ -48,7 +67,8 @@ def command(
 ) -> None:
     """Print the share of its design life that each load consumed during a measured record.
 
-    The wind is taken to the model's hub height.
+    The wind is taken to the model's hub height. A SCADA table with a row per turbine and time
+    gives every turbine, ranked by the life that it has used.
     """
     settings = mast.mast_settings(locals() | given)
     mast.protect_records(settings, out, history, report)
@@ -58,11 +78,33 @@ def command(
         raise InputError(f"--input: the model takes {', '.join(model.inputs)}, not {min(unknown)}.")
     if hub_height is None and model.turbine:
         hub_height = model.turbine.hub_height
-    analysis = mast_analysis(settings, hub_height=hub_height)
-    mast.tell_what_was_done(analysis)
-    treatment = cast(Treatment | None, turbulence)
-    life = consumed_life(model, analysis, design, design_life, treatment, further)
-    for warning in life.warnings:
+    life_of = partial(
+        consumed_life,
+        model,
+        design=design,
+        design_life=design_life,
+        turbulence=cast(Treatment | None, turbulence),
+        constants=further,
+    )
+    farm = farm_analyses(settings, hub_height, turbine, power)
+    if farm is None:
+        analysis = mast_analysis(settings, hub_height=hub_height)
+        mast.tell_what_was_done(analysis)
+        life = life_of(analysis)
+        table, days = life.table, life.history()
+        source, extra = analysis.mast.source, life.warnings
+    else:
+        lives = {name: life_of(found, producing=runs) for name, (found, runs) in farm.items()}
+        table = ranked(lives)
+        analysis, life = farm[table["turbine"][0]][0], lives[table["turbine"][0]]
+        mast.tell_what_was_done(analysis)
+        days = pd.concat({name: one.history() for name, one in lives.items()}, names=["turbine"])
+        days, source = days.reset_index("turbine"), Path(files[0]).name
+        extra = [
+            _NACELLE,
+            *(f"{name}: {text}" for name, one in lives.items() for text in one.warnings),
+        ]
+    for warning in extra:
         warn(warning)
     if class_name is None:
         warn(f"No --class was given, so life is counted against class {DEFAULT_CLASS}.")
@@ -71,10 +113,14 @@ def command(
         f"for {design_life:g} years"
     )
     message(f"{analysis.series.years:.3g} years of records in a span of {life.span:.3g}; {basis}.")
-    message(ASSUMPTIONS)
+    message(ASSUMPTIONS if farm is None else SCADA_ASSUMPTIONS)
     if history:
-        emit_table(life.history(), history)
+        emit_table(days, history)
     if report:
-        sections = [consumed_section(life, design_life), *mast_part(analysis, design).sections[:2]]
-        write_atomic(report, render_page(f"Consumed life: {analysis.mast.source}", sections, basis))
-    emit_table(life.table, out)
+        sections = [] if farm is None else [ranking_section(table)]
+        sections += [
+            consumed_section(life, design_life, farm is not None),
+            *mast_part(analysis, design).sections[:2],
+        ]
+        write_atomic(report, render_page(f"Consumed life: {source}", sections, basis))
+    emit_table(table, out)

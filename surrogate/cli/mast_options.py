@@ -60,6 +60,17 @@ _OPTIONS: dict[str, tuple[Any, Any]] = {
     "exclude": (str, Option(metavar="FILE", help="Periods to leave out: Sensor, Start, Stop.")),
     "min_availability": (float, Option(help="Leave out a lidar's records below this [%].")),
     "clean": (bool, Option(help="Leave out dead and stuck sensors and spikes. Default: clean.")),
+    "correct_shadow": (
+        bool,
+        Option(help="Let a twin stand in for a cup in the lee. Default: yes."),
+    ),
+    "detrend": (bool, Option(help="Take the trend within each record out of its turbulence.")),
+    "reference": (
+        list[str],
+        Option(metavar="FILE", help="A long record to correct the speeds by."),
+    ),
+    "reference_speed": (str, _column("The reference's wind speed.")),
+    "reference_direction": (str, _column("The reference's wind direction.")),
 }
 
 
@@ -95,7 +106,9 @@ def mast_settings(options: Mapping[str, Any]) -> MastSettings:
 
 def protect_records(settings: MastSettings, *targets: Path | None) -> None:
     """Refuse to write a result over one of the records, or over the periods to leave out."""
-    inputs = [Path(name) for name in (settings.exclude, settings.data_model) if name]
+    inputs = [
+        Path(name) for name in (settings.exclude, settings.data_model, *settings.reference) if name
+    ]
     for name in settings.files:
         if (path := Path(name)).is_dir():
             # An earlier climate or report may stand among the records.

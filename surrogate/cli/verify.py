@@ -41,7 +41,7 @@ def command(
             loads, runs_needed(loads) if runs is None else runs, master_seed
         )
         emit_table(design, out)
-        message(f"{len(design)} runs compare {name} with class {case.basis.design.name}.")
+        message(f"{len(design)} runs compare {name} with class {loads.basis.design.name}.")
         return
     runs_made = read_load_table(table)
     try:

@@ -1,10 +1,11 @@
-"""Moving a climate to another hub height."""
+"""Moving a climate to another hub height, or to where the wind is faster."""
 
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from surrogate.arrays import Array
 from surrogate.climate.site import TABLES, SiteClimate, SpeedHistogram
 from surrogate.errors import InputError
 
@@ -26,8 +27,16 @@ def at_height(climate: SiteClimate, height: float) -> SiteClimate:
     # The tiny term gives a sector without wind its plain mean.
     weight = climate.probability(np.concatenate([[0], middles, [1e3]])) * speeds + 1e-30
     factor = (height / climate.height) ** np.average(climate.shear, axis=1, weights=weight)
-    overall = float(climate.sector_frequency @ factor)
+    note = (
+        f"The climate was moved from {climate.height:g} m to {height:g} m by its shear: speeds "
+        f"change by {climate.sector_frequency @ factor - 1:+.1%}, and sigma stays."
+    )
+    return replace(sped_up(climate, factor), height=height, notes=(*climate.notes, note))
 
+
+def sped_up(climate: SiteClimate, factor: Array) -> SiteClimate:
+    """Return a climate with each sector's speeds times a factor. Every period keeps its sigma."""
+    speeds, overall = climate.speeds, float(climate.sector_frequency @ factor)
     tables: dict[str, Any] = {}
     for name in TABLES:
         if getattr(climate, name) is not None:
@@ -39,10 +48,6 @@ def at_height(climate: SiteClimate, height: float) -> SiteClimate:
         rows = [climate.probability(edges / ratio)[sector] for sector, ratio in enumerate(factor)]
         histogram = SpeedHistogram(edges, np.array(rows))
     extreme = climate.extreme_sigma
-    note = (
-        f"The climate was moved from {climate.height:g} m to {height:g} m by its shear: speeds "
-        f"change by {overall - 1:+.1%}, and sigma stays."
-    )
     return replace(
         climate,
         **tables,
@@ -50,6 +55,5 @@ def at_height(climate: SiteClimate, height: float) -> SiteClimate:
         histogram=histogram,
         extreme_sigma=None if extreme is None else np.interp(speeds / overall, speeds, extreme),
         v50=None if climate.v50 is None else climate.v50 * overall,
-        height=height,
-        notes=(*climate.notes, note),
+        v50_error=None if climate.v50_error is None else climate.v50_error * overall,
     )

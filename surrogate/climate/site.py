@@ -55,6 +55,9 @@ class Measurement:
         Of the cup [m], if it is known.
     all_seasons, turbulence_in_all_seasons
         Whether every calendar month has its share of records, and of records with turbulence.
+    reference_years, year_to_year, correction_error
+        Of a long-term correction: the reference's length, and the COVs of one year's mean speed
+        and of the correction.
     """
 
     years: float
@@ -64,6 +67,9 @@ class Measurement:
     records: int | None = None
     start: str | None = None
     end: str | None = None
+    reference_years: float | None = None
+    year_to_year: float | None = None
+    correction_error: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +116,8 @@ class SiteClimate(Shown):
     warnings: tuple[str, ...] = ()
     #: None for a climate that was given as numbers.
     measurement: Measurement | None = None
+    #: The standard error of `v50` [m/s], where it was fitted to a record.
+    v50_error: float | None = None
 
     def __post_init__(self) -> None:
         sectors, speeds = len(self.sector_frequency), len(self.speeds)

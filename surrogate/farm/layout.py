@@ -40,6 +40,12 @@ class Layout:
     notes: tuple[str, ...] = ()
     #: Longitudes and latitudes, where `x` and `y` were projected from them.
     degrees: tuple[Array, Array] | None = None
+    #: Each turbine's type, where the layout names any.
+    types: tuple[str, ...] = ()
+
+    def type_of(self, turbine: int) -> str:
+        """Return a turbine's type, which may be empty."""
+        return self.types[turbine] if self.types else ""
 
     def distances_from(self, east: float, north: float) -> Array:
         """Return each turbine's distance [m] from a point in the layout's own coordinates."""
@@ -91,6 +97,39 @@ def make_layout(
     diameter = np.broadcast_to(np.asarray(rotor_diameter, dtype=float), x.shape)
     unknown = np.full(len(x), np.nan)
     return Layout("the layout", names, x, y, diameter, unknown, unknown, np.ones(len(x), bool))
+
+
+def with_neighbours(own: Layout, others: Layout) -> Layout:
+    """Return a layout with another's turbines, which only cast their wakes."""
+    source = f"{own.source} with {others.source}"
+    if (own.degrees is None) != (others.degrees is None):
+        raise InputError(f"{source}: give both in metres, or both in degrees.")
+
+    def both(name: str) -> Array:
+        return np.append(getattr(own, name), getattr(others, name))
+
+    x, y, degrees = both("x"), both("y"), None
+    if own.degrees and others.degrees:
+        degrees = (
+            np.append(own.degrees[0], others.degrees[0]),
+            np.append(own.degrees[1], others.degrees[1]),
+        )
+        x, y = degrees_to_metres(*degrees, source)
+    added = tuple(f"neighbour {name}" if name in own.names else name for name in others.names)
+    types = tuple(one.type_of(at) for one in (own, others) for at in range(len(one.names)))
+    return Layout(
+        source,
+        own.names + added,
+        x,
+        y,
+        both("rotor_diameter"),
+        both("hub_height"),
+        both("terrain_factor"),
+        np.append(own.assessed, np.zeros(len(added), dtype=bool)),
+        own.notes + others.notes,
+        degrees,
+        types if any(types) else (),
+    )
 
 
 def default_names(count: int) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""A rotor's thrust coefficient against wind speed."""
+"""A rotor's thrust coefficient and power against wind speed."""
 
 from dataclasses import dataclass
 
@@ -10,15 +10,24 @@ from surrogate.errors import InputError
 
 _LARGEST_COEFFICIENT = 2.0
 _HIGHEST_SPEED = 100.0
+_RATED = (30.0, 60_000.0)  # kW
 
 
 @dataclass(frozen=True, eq=False)
 class ThrustCurve:
-    """Thrust coefficients [-] at rising wind speeds [m/s]."""
+    """Thrust coefficients [-] at rising wind speeds [m/s].
+
+    A turbine's file may also give the `power` [kW] at those speeds, the air density [kg/m3] that
+    it holds for, and the turbine's size [m].
+    """
 
     source: str
     speeds: Array
     coefficients: Array
+    power: Array | None = None
+    air_density: float = 1.225
+    rotor_diameter: float | None = None
+    hub_height: float | None = None
 
     def __post_init__(self) -> None:
         speeds, coefficients = self.speeds, self.coefficients
@@ -39,6 +48,11 @@ class ThrustCurve:
             )
         if not coefficients.any():
             raise InputError(f"{self.source}: every thrust coefficient is zero.")
+        if self.power is not None and not _RATED[0] <= self.power.max() <= _RATED[1]:
+            raise InputError(
+                f"{self.source}: the power reaches {self.power.max():g} kW, which no turbine has. "
+                "State its unit, as in 'power [MW]'."
+            )
 
     def at(self, wind_speed: ArrayLike) -> Array:
         """Return the coefficient at these speeds. Beyond its ends the curve keeps their values."""

@@ -4,7 +4,8 @@ The compass is cut at every edge of a sector, a wake and a curtailment. Nothing 
 the arcs between those cuts, so sums over direction are exact.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
@@ -24,6 +25,7 @@ from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Nodes, turbulence_nodes
 from surrogate.errors import InputError, suggest
 from surrogate.farm.layout import Layout
+from surrogate.farm.terrain import Ground
 from surrogate.farm.thrust import ThrustCurve
 
 Mask = NDArray[np.bool_]
@@ -67,7 +69,8 @@ class Farm:
     """A layout and all else that sets its wakes.
 
     `spacing` is the distance within and between rows [diameters] for the large-farm correction.
-    Without it, each turbine's is taken from its neighbours.
+    Without it, each turbine's is taken from its neighbours. `curves` replace `thrust` for the
+    layout's turbines of those types. `ground` is the terrain, for maps.
     """
 
     layout: Layout
@@ -77,6 +80,8 @@ class Farm:
     spacing: tuple[float, float] | None = None
     wake_width: float = WAKE_WIDTH
     wake_length: float = WAKE_LENGTH
+    curves: Mapping[str, ThrustCurve] = field(default_factory=dict)
+    ground: Ground | None = None
 
     def __post_init__(self) -> None:
         if self.large_farm not in get_args(LargeFarm):
@@ -101,6 +106,10 @@ class Farm:
             for name in rule.turbines or self.layout.names:
                 rules.setdefault(name, []).append(rule)
         return rules
+
+    def curve_of(self, turbine: int) -> ThrustCurve:
+        """Return a turbine's thrust and power in normal operation."""
+        return self.curves.get(self.layout.type_of(turbine), self.thrust)
 
     def curtailments_of(self, turbine: int) -> list[Curtailment]:
         """Return the rules that stop a turbine."""
@@ -139,7 +148,7 @@ def farm_turbulence(wind_speed: ArrayLike, cell_area: float, thrust: ArrayLike) 
 def wakes_at(farm: Farm, turbine: int, climate: SiteClimate, edges: Array) -> Wakes:
     """Return the wakes at a turbine, on arcs that fit the climate's sectors."""
     layout, speeds = farm.layout, bin_centres(edges)
-    thrust = farm.thrust.at(speeds)
+    thrust = farm.curve_of(turbine).at(speeds)
     others = np.delete(np.arange(len(layout.names)), turbine)
     # As north + i east, an offset's angle is its compass bearing.
     offset = layout.y[others] - layout.y[turbine] + 1j * (layout.x[others] - layout.x[turbine])
@@ -164,7 +173,8 @@ def wakes_at(farm: Farm, turbine: int, climate: SiteClimate, edges: Array) -> Wa
         for rule in own:
             stopped[row] |= rule.stops(directions, edges)
     in_wake = np.abs((directions - bearing[:, None] + 180) % 360 - 180) < farm.wake_width / 2
-    strength = wake_turbulence(speeds, distance[near, None, None], thrust)
+    upwind = np.reshape([farm.curve_of(at).at(speeds) for at in others[near]], (-1, 1, len(speeds)))
+    strength = wake_turbulence(speeds, distance[near, None, None], upwind)
     added = np.max(strength * (in_wake[..., None] & ~stopped[1:]), axis=0, initial=0.0)
     farm_sigma = np.zeros_like(added)
     for line in rows:

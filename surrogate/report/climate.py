@@ -69,6 +69,7 @@ def _climate(
 
     height = f"at {figures['height']:g} m" if figures["height"] else "at the cup"
     balanced = ", seasons balanced" * figures["seasonally_balanced"]
+    balanced = ", long term" if figures["long_term"] else balanced
     scale, shape = analysis.weibull
     headline = [
         ("Mean wind speed", shown("mean_speed", "{:.2f} m/s"), height + balanced),

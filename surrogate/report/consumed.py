@@ -1,6 +1,7 @@
 """The report's section on consumed life."""
 
 import numpy as np
+import pandas as pd
 
 from surrogate.assessment.consumed import ConsumedLife
 from surrogate.climate.iec import SECONDS_PER_YEAR
@@ -10,6 +11,10 @@ from surrogate.report.plots import MUTED, label, new_figure
 ASSUMPTIONS = (
     "Life is counted against the design class: the design is taken to have no margin, production "
     "to cause all damage, and the turbine to run whenever it can, free of wakes."
+)
+SCADA_ASSUMPTIONS = (
+    "Life is counted against the design class: the design is taken to have no margin, and "
+    "production to cause all damage. Time at a standstill uses no life."
 )
 _COLUMNS = {
     "load": ("Load", ""),
@@ -23,7 +28,18 @@ _COLUMNS = {
 }
 
 
-def consumed_section(life: ConsumedLife, design_life: float) -> Section:
+def ranking_section(table: pd.DataFrame) -> Section:
+    """Return a farm's turbines, each with the load that has used most of its life."""
+    rows = table.loc[table.groupby("turbine", sort=False)["consumed_with_gaps"].idxmax()]
+    columns = {"rank": ("Rank", "d"), "turbine": ("Turbine", "")}
+    columns |= {key: _COLUMNS[key] for key in ("load", "consumed", "consumed_with_gaps")}
+    columns["standstill_share"] = "Standing still in usable wind", ".1%"
+    shown = rows[list(columns)].rename(columns={key: text for key, (text, _) in columns.items()})
+    caption = "Shares of the design life. The sections below are those of the first turbine."
+    return Section("The farm", [Table(shown, caption, dict(columns.values()), title="Life used")])
+
+
+def consumed_section(life: ConsumedLife, design_life: float, from_scada: bool = False) -> Section:
     table = life.table.sort_values("consumed", ascending=False)
     worst = table.iloc[0]
     history = life.history()
@@ -53,7 +69,7 @@ def consumed_section(life: ConsumedLife, design_life: float) -> Section:
         "Consumed life",
         [
             KeyFigures(figures),
-            Text(ASSUMPTIONS),
+            Text(SCADA_ASSUMPTIONS if from_scada else ASSUMPTIONS),
             *(Notice(warning) for warning in life.warnings),
             Figure(figure, "Damage of the measured records; gaps add nothing here."),
             Table(

@@ -40,10 +40,9 @@ def _columns(solver: Solver, case: Case, field: WindField, u: np.ndarray) -> Des
     if radius is None or duration < _SHORTEST:
         return {}
     rotor = field.hub_height, radius, solver.settings.initial.rated_speed
-    grid = field.rows, field.columns, field.dz, field.dy, field.bottom
-    stamp = Recipe(*rotor, *grid, duration, field.dt).stamp(
-        case.wind_speed, int(case.values["seed"])
-    )
+    grid = field.rows, field.columns, field.dz, field.dy, field.bottom, duration, field.dt
+    numbers = (*rotor, *grid)
+    stamp = Recipe(*numbers).stamp(case.wind_speed, int(case.values["seed"]))
     values = describe_field(Recipe.of_stamp(stamp)[0], case.wind_speed, u)
     return {**dict(zip(COLUMNS, values.round(5).tolist(), strict=True)), FIELD_COLUMN: stamp}
 

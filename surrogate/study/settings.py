@@ -2,15 +2,21 @@
 
 import typing
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, field_validator
 from pydantic_core import PydanticCustomError
 
 from surrogate.errors import InputError, suggest
 
 FORMAT_VERSION = 1
 _MOST_MISTAKES_LISTED = 8
+
+
+#: A turbine's name. Those of a form are often numbers.
+Name = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
+#: One name, or a list of them.
+Names = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 
 
 class Strict(BaseModel):

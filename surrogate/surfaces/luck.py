@@ -43,7 +43,7 @@ def luck_of(frame: pd.DataFrame, runs: pd.DataFrame, speed: str) -> tuple[Array 
     luck = np.full(values.shape, np.nan)
     for recipe, own in members.items():
         luck[own] = standardised(recipe, runs[speed].to_numpy(float)[own], values[own])
-    for at in np.flatnonzero((np.abs(luck) > _IMPLAUSIBLE).any(axis=1)):
+    for at in np.flatnonzero((np.abs(luck) > _IMPLAUSIBLE).any(axis=1)).tolist():
         raise InputError(f"The wind descriptors of run {runs['run'].iloc[at]} fit no such field.")
     bias = np.abs(luck[list(first.values())].mean(axis=0)).max()
     if bias > _BIASED * np.sqrt(1 / len(first) + 0.005):

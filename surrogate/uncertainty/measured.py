@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from surrogate.climate.site import SamplingUncertainty, SiteClimate
+from surrogate.climate.site import Measurement, SamplingUncertainty, SiteClimate
 from surrogate.errors import InputError, suggest
 from surrogate.uncertainty.climate import ClimateUncertainty
 
@@ -23,7 +23,7 @@ _PER_UNIT = {
     "height": {"wind_speed": 0.10, "turbulence": 0.10, "shear": 0.10},
     "distance": {"wind_speed": 0.015, "turbulence": 0.03, "shear": 0.02},
 }
-PARTS = ("sampling", *_PER_UNIT)
+PARTS = ("sampling", "long_term", *_PER_UNIT)
 ASSUMED_WAKE_COV = 0.2
 _UNKNOWN_HEIGHT_RATIO = 2.0
 UNKNOWN_DISTANCE, _FARTHEST = 1000.0, 10_000.0  # m
@@ -104,6 +104,14 @@ class Parts:
                 if name.replace("wind_speed", "weibull_scale") not in replaced
             }
             parts[part] = self._with_given(part, SamplingUncertainty(**errors))
+        if record.reference_years and "weibull_scale" not in replaced:
+            usual = record.year_to_year or _PER_UNIT["year_to_year"]["wind_speed"]
+            years = usual * math.sqrt(1 / record.reference_years + 1 / life)
+            known = replace(parts["year_to_year"], weibull_scale=years)
+            parts["year_to_year"] = self._with_given("year_to_year", known)
+        if record.reference_years or "long_term" in self.given:
+            correction = SamplingUncertainty(weibull_scale=record.correction_error or 0.0)
+            parts["long_term"] = self._with_given("long_term", correction)
         assumed = 0.0 if "turbulence" in replaced else ASSUMED_WAKE_COV
         wakes = assumed if self.wake_model is None else self.wake_model
         parts["wake_model"] = SamplingUncertainty(turbulence=wakes * wake_share)
@@ -118,13 +126,15 @@ class Parts:
         given = self.given.get(part, {})
         return replace(errors, **{QUANTITIES[name]: value for name, value in given.items()})
 
-    def origin(self, part: str) -> str:
+    def origin(self, part: str, record: Measurement | None = None) -> str:
         """Return where a part's errors come from: measured, given or assumed."""
         if part in self.given or (part == "wake_model" and self.wake_model is not None):
             return "given"
         if part == "stated":
             return "given" if self.stated else "assumed"
-        return "measured" if part in ("sampling", "model") else "assumed"
+        if part == "year_to_year" and record and record.year_to_year:
+            return "measured"
+        return "measured" if part in ("sampling", "long_term", "model") else "assumed"
 
 
 def _check_fraction(name: str, value: float) -> None:

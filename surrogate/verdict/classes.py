@@ -33,19 +33,23 @@ def standard_classes(like: DesignClass, tropical: bool = False) -> list[DesignCl
     ]
 
 
-def class_comparison(positions: Sequence[PositionLoads]) -> pd.DataFrame:
+def class_comparison(types: Sequence[Sequence[PositionLoads]]) -> pd.DataFrame:
     """Return a row per standard class and position, the lowest class first.
 
-    Each is judged as the study's own class is. It does `overall` where the verdict is
-    "suitable", and for `fatigue` where no finding is on fatigue. It is `likely` to do where
-    every best estimate is within its limit, whatever the doubts.
+    `types` holds the positions of each type of turbine. Each is judged as the study's own class
+    is. It does `overall` where the verdict is "suitable", and for `fatigue` where no finding is
+    on fatigue. It is `likely` to do where every best estimate is within its limit, whatever the
+    doubts.
     """
-    basis = positions[0].basis
-    tropical = any((loads.position.climate.v50 or 0) > REFERENCE_SPEEDS["I"] for loads in positions)
+    storms = [loads.position.climate.v50 or 0 for positions in types for loads in positions]
+    tropical = max(storms) > REFERENCE_SPEEDS["I"]
     rows = []
-    for design in standard_classes(basis.design, tropical):
-        other = basis.for_class(design)
-        rows += [_row(judge(loads.against(other))) for loads in positions]
+    for designs in zip(
+        *(standard_classes(own[0].basis.design, tropical) for own in types), strict=True
+    ):
+        for design, positions in zip(designs, types, strict=True):
+            other = positions[0].basis.for_class(design)
+            rows += [_row(judge(loads.against(other))) for loads in positions]
     return pd.DataFrame(rows)
 
 

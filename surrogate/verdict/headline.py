@@ -22,12 +22,16 @@ def worst_of(results: Sequence[PositionResult]) -> PositionResult:
     )
 
 
-def ruling(design: DesignClass, results: Sequence[PositionResult], left_out: list[str]) -> str:
+def ruling(
+    designs: Sequence[DesignClass], results: Sequence[PositionResult], left_out: list[str]
+) -> str:
     """Return the verdict, the class, and how many positions it holds for."""
     worst = worst_of(results).verdict
     partly = ", as far as assessed" * (worst == "suitable" and left_out != [OTHER_CASES])
+    names = list(dict.fromkeys(design.name for design in designs))
+    classes = f"class {names[0]}" if len(names) == 1 else f"the types' classes {', '.join(names)}"
     return (
-        f"{worst.capitalize()} for class {design.name} (IEC 61400-1 ed. {design.edition})"
+        f"{worst.capitalize()} for {classes} (IEC 61400-1 ed. {designs[0].edition})"
         f"{_how_many(results, worst)}{partly}."
     )
 

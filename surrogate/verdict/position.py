@@ -10,6 +10,7 @@ from surrogate.climate.conditions import Conditions, site_conditions, site_extre
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.stability import StabilityWind, mixed_conditions
 from surrogate.climate.turbulence import Nodes
+from surrogate.farm.terrain import Terrain
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +25,7 @@ class Position:
     hub_height: float | None = field(default=None, kw_only=True)
     #: From the mast that measured the climate [m], where it is known.
     mast_distance: float | None = field(default=None, kw_only=True)
+    terrain: Terrain | None = field(default=None, kw_only=True, repr=False)
 
     def wake_share(self, edges: Array, m: float) -> float:
         """Return the share of the turbulence's variance that wakes add, weighted as damage is."""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from surrogate.assessment.checks import CHECKS, RATIO_LIMIT
+from surrogate.farm.terrain import HIGHEST_FACTOR
 from surrogate.verdict.comparison import Comparison, Standing
 from surrogate.verdict.result import PositionLoads
 
@@ -161,8 +162,26 @@ def enough_data(loads: PositionLoads) -> Iterator[Finding]:
         yield Finding("data", "hub", text)
 
 
+def known_terrain(loads: PositionLoads) -> Iterator[Finding]:
+    """Ground that is not known may be steeper than the rest."""
+    terrain = loads.position.terrain
+    if terrain and terrain.unknown_share and loads.position.climate.terrain_factor < HIGHEST_FACTOR:
+        share = f"{max(terrain.unknown_share, 0.01):.0%}"
+        text = f"{share} of the ground within 20 hub heights is blank or beyond the map."
+        yield Finding("data", "terrain", text)
+
+
 #: In the order in which their findings are told.
-RULES = (enough_data, fatigue, storm, extreme_turbulence, production_extremes, checks, sn_curves)
+RULES = (
+    enough_data,
+    known_terrain,
+    fatigue,
+    storm,
+    extreme_turbulence,
+    production_extremes,
+    checks,
+    sn_curves,
+)
 
 
 def findings_of(loads: PositionLoads) -> list[Finding]:

@@ -31,7 +31,11 @@ from surrogate.verdict.verification.estimate import Verification, verify
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Assessment(Shown):
-    """A site's positions against a design basis. Intervals in its tables run from 5 to 95 %."""
+    """A site's positions against a design basis. Intervals in its tables run from 5 to 95 %.
+
+    In a farm of several types of turbine, each position has its own basis, and `basis` is the
+    limiting one's.
+    """
 
     basis: DesignBasis = field(repr=False)
     positions: Mapping[str, PositionResult]
@@ -40,6 +44,13 @@ class Assessment(Shown):
     @property
     def _loads(self) -> list[PositionLoads]:
         return [result.loads for result in self.positions.values()]
+
+    @property
+    def _by_basis(self) -> dict[DesignBasis, list[PositionLoads]]:
+        groups: dict[DesignBasis, list[PositionLoads]] = {}
+        for loads in self._loads:
+            groups.setdefault(loads.basis, []).append(loads)
+        return groups
 
     @property
     def verdict(self) -> Verdict:
@@ -57,21 +68,21 @@ class Assessment(Shown):
     @cached_property
     def not_assessed(self) -> list[str]:
         """Every load, load case and check that the verdict leaves out."""
-        return coverage.not_assessed(self.basis, self._loads)
+        return _of_each(coverage.not_assessed, self._by_basis)
 
     @cached_property
     def warnings(self) -> list[str]:
         """What weakens the answer without deciding it, the model's and the mast's own included."""
         unsound = [name for found in self.verifications for name in found.left_out]
         left_out = f"The verification leaves out pairs that are not sound: {', '.join(unsound)}."
-        return coverage.warnings(self.basis, self._loads) + [left_out] * bool(unsound)
+        return _of_each(coverage.warnings, self._by_basis) + [left_out] * bool(unsound)
 
     @cached_property
     def lives(self) -> dict[str, TurbineLife]:
         """By position, the life of the turbine: the shortest of its components'."""
-        alike = model_correlation(self.basis.model)
+        alike = {basis: model_correlation(basis.model) for basis in self._by_basis}
         return {
-            name: turbine_life(list(result.fatigue.values()), alike)
+            name: turbine_life(list(result.fatigue.values()), alike[result.loads.basis])
             for name, result in self.positions.items()
         }
 
@@ -80,7 +91,9 @@ class Assessment(Shown):
         """The verdict and its main reason."""
         results = list(self.positions.values())
         chance = max(life.probability_short for life in self.lives.values())
-        first = headline.ruling(self.basis.design, results, self.not_assessed)
+        first = headline.ruling(
+            [basis.design for basis in self._by_basis], results, self.not_assessed
+        )
         return " ".join([first, *headline.reasons(results, chance)])
 
     @property
@@ -92,7 +105,7 @@ class Assessment(Shown):
     def class_table(self) -> pd.DataFrame:
         """A row per standard class and position, with the verdict that it would get."""
         with threadpool_limits(1):
-            return class_comparison(self._loads)
+            return class_comparison(list(self._by_basis.values()))
 
     @property
     def lowest_class(self) -> dict[str, str | None]:
@@ -163,13 +176,28 @@ class Assessment(Shown):
         return self._table(tables.check_rows)
 
 
-def assess_positions(basis: DesignBasis, positions: Sequence[Position]) -> Assessment:
-    """Return the assessment of positions, which need names of their own."""
+def _of_each(
+    lines: Callable[[DesignBasis, Sequence[PositionLoads]], list[str]],
+    groups: Mapping[DesignBasis, Sequence[PositionLoads]],
+) -> list[str]:
+    return list(dict.fromkeys(line for group in groups.items() for line in lines(*group)))
+
+
+def assess_positions(
+    basis: DesignBasis, positions: Sequence[Position], own: Mapping[str, DesignBasis] | None = None
+) -> Assessment:
+    """Return the assessment of positions, which need names of their own.
+
+    `own` gives, by name, the basis of each position that has another type of turbine.
+    """
     if not positions or len({position.name for position in positions}) < len(positions):
         raise InputError("An assessment needs at least one position, and no name twice.")
+    bases = {one.name: (own or {}).get(one.name, basis) for one in positions}
     with threadpool_limits(1):  # Threads slow the many small products down.
-        basis = basis.like(positions)
-        return Assessment(basis, {one.name: judge(loads_at(basis, one)) for one in positions})
+        alike = {one: one.like(positions) for one in set(bases.values())}
+        results = {one.name: judge(loads_at(alike[bases[one.name]], one)) for one in positions}
+    found = Assessment(basis, results)
+    return replace(found, basis=found.limiting.loads.basis)
 
 
 def assess(

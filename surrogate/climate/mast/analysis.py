@@ -9,11 +9,12 @@ import numpy as np
 from scipy import special
 
 from surrogate.arrays import Array
-from surrogate.climate.mast.binning import Bins, Moments, fill_sectors, fill_speeds
+from surrogate.climate.mast.binning import Bins, Moments, fill_sectors, fill_speeds, sums_by
 from surrogate.climate.mast.bootstrap import sampling_uncertainty
 from surrogate.climate.mast.cleaning import clean
 from surrogate.climate.mast.extreme_wind import ExtremeWind, extreme_wind
 from surrogate.climate.mast.hub_series import HubOptions, HubWind, hub_wind
+from surrogate.climate.mast.long_term import LongTerm, corrected, long_term
 from surrogate.climate.mast.records import (
     CALM,
     DAY,
@@ -24,9 +25,11 @@ from surrogate.climate.mast.records import (
     stamp,
 )
 from surrogate.climate.mast.seasons import Seasons, seasons
+from surrogate.climate.mast.trends import detrended
 from surrogate.climate.mast.turbulence_fit import TurbulenceStudy, study_turbulence
 from surrogate.climate.site import Measurement, SiteClimate, SpeedHistogram
 from surrogate.climate.turbulence import Distribution
+from surrogate.errors import InputError
 
 _SHAPES = (0.5, 20.0)  # A handful of records may fit a shape that no wind has.
 _YEARS_FOR_EXTREMES = 10
@@ -43,6 +46,7 @@ class ClimateOptions:
     `probabilities` says whether the speeds of the climate follow each sector's Weibull fit or the
     measured histogram. `contour` is the distribution behind its extreme turbulence; by default
     the one that fits better. `contour_sectors` are ranges of directions, clockwise [deg].
+    `reference` is a long record from nearby, with its name, to correct the speeds by.
     """
 
     hub: HubOptions = field(default_factory=HubOptions)
@@ -52,6 +56,8 @@ class ClimateOptions:
     probabilities: Literal["weibull", "histogram"] = "weibull"
     contour: Distribution | None = None
     contour_sectors: Sequence[tuple[float, float]] = ()
+    detrend: bool = False
+    reference: tuple[str, WindSeries] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +82,9 @@ class MastAnalysis:
     extreme_wind: ExtremeWind | None
     notes: list[str]
     warnings: list[str]
+    long_term: LongTerm | None = None
+    #: The relative change of the mean sigma, where trends were taken out.
+    detrending: float | None = None
 
     @property
     def series(self) -> WindSeries:
@@ -93,7 +102,11 @@ def analyse_mast(raw: Mast, options: ClimateOptions | None = None) -> MastAnalys
     options = options or ClimateOptions()
     mast = clean(raw, options.exclusions, options.clean)
     wind = hub_wind(mast, options.hub)
-    series = wind.series
+    series, detrending = wind.series, None
+    if options.detrend:
+        series, detrending = detrended(series)
+        note = f"Trends were taken out of the turbulence, which changes sigma by {detrending:+.1%}."
+        wind = replace(wind, series=series, notes=[*wind.notes, note])
     year = seasons(series.time, options.balance_seasons and mast.dated)
     bins = Bins(series, year.weight, options.hub.sectors)
     scale, shape = bins.weibull()
@@ -134,6 +147,7 @@ def analyse_mast(raw: Mast, options: ClimateOptions | None = None) -> MastAnalys
         histogram=SpeedHistogram(edges, bins.probability) if measured else None,
         extreme_sigma=_extreme_sigma(overall, contour) if overall and contour else None,
         v50=storms.v50 if storms and sees_storms else None,
+        v50_error=storms.standard_error if storms and sees_storms else None,
         height=series.height,
         sampling=sampling_uncertainty(series, year, usual),
         measurement=_measurement(wind, year, mast.dated),
@@ -153,10 +167,40 @@ def analyse_mast(raw: Mast, options: ClimateOptions | None = None) -> MastAnalys
         extreme_wind=storms,
         notes=notes,
         warnings=warnings,
+        detrending=detrending,
     )
     warnings += [*_short_record_warnings(analysis), *_weak_part_warnings(analysis)]
-    climate = replace(climate, notes=(*notes, *warnings), warnings=tuple(warnings))
+    if options.reference:
+        analysis = _in_long_term(analysis, *options.reference)
+    climate = replace(analysis.climate, notes=(*notes, *warnings), warnings=tuple(warnings))
     return replace(analysis, climate=climate)
+
+
+def _in_long_term(analysis: MastAnalysis, source: str, reference: WindSeries) -> MastAnalysis:
+    """Correct the climate, and add what there is to say to the analysis's notes and warnings."""
+    if not analysis.mast.dated:
+        raise InputError(f"{analysis.mast.source} needs time stamps to be compared with {source}.")
+    bins, weight, speed = analysis.bins, analysis.seasons.weight, analysis.series.wind_speed
+    found = long_term(analysis.series, reference, source, bins.sectors)
+    run, time = (sums_by(bins.sector, w, bins.sectors + 1)[:-1] for w in (weight * speed, weight))
+    # Records without a direction count in the mean too.
+    means = run / np.maximum(time, 1e-30)
+    means *= (weight @ speed) / (analysis.climate.sector_frequency @ means)
+    clock = f" Its clock was moved by {found.offset:+d} h." * bool(found.offset)
+    analysis.notes.append(
+        f"{found.years:.1f} years of {source} take the mean from {weight @ speed:.3f} to "
+        f"{found.mean_speed:.3f} m/s ± {found.error:.1%}, by sector. The daily means of "
+        f"{found.days} days have R² {found.r2:.3f}, and alone give "
+        f"{found.mean_by_days:.3f} m/s.{clock}"
+    )
+    analysis.warnings.extend(found.warnings)
+    scale, shape = analysis.weibull
+    return replace(
+        analysis,
+        climate=corrected(analysis.climate, means, found),
+        weibull=(scale * found.mean_speed / float(weight @ speed), shape),
+        long_term=found,
+    )
 
 
 def _measurement(wind: HubWind, year: Seasons, dated: bool) -> Measurement:

@@ -24,11 +24,22 @@ class ExtremeWind:
     storms: Array
     years: float
 
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 90 % interval of `v50` that so few storms leave."""
+        return v50_interval(self.v50, self.standard_error)
+
     def speed(self, return_period: Array) -> Array:
         """Return the speed [m/s] that is exceeded once in so many years."""
         excess = np.mean(self.storms**2) - self.threshold**2
         storms = len(self.storms) / self.years * return_period
         return np.sqrt(self.threshold**2 + excess * np.log(storms))
+
+
+def v50_interval(v50: float, standard_error: float) -> tuple[float, float]:
+    """Return the 90 % interval [m/s]. An estimate of a tail errs by a factor, not by an amount."""
+    factor = float(np.exp(1.645 * standard_error / v50))
+    return v50 / factor, v50 * factor
 
 
 def independent_peaks(

@@ -19,6 +19,7 @@ from surrogate.climate.mast.records import (
     sector_of,
     time_step,
 )
+from surrogate.climate.mast.shadow import unshaded
 from surrogate.errors import InputError
 
 _FARTHEST_EXTRAPOLATION = 1.5  # hub height over measuring height
@@ -37,6 +38,7 @@ class HubOptions:
     hub_height: float | None = None
     sectors: int = 12
     constants: Mapping[Kind, float] = field(default_factory=dict)
+    correct_shadow: bool = True
 
 
 @dataclass(frozen=True)
@@ -84,12 +86,20 @@ def hub_wind(mast: Mast, options: HubOptions) -> HubWind:
     direction = sensors.direction(mast, height, notes)
     direction = absent if direction is None else _spread_out(direction, notes)
     sector = sector_of(direction, options.sectors)
+
+    def in_free_wind(sensor: Sensor) -> Sensor:
+        found, note = unshaded(sensor, mast, direction) if options.correct_shadow else (sensor, "")
+        notes.extend(filter(None, [note]))
+        return found
+
+    as_read, cup = cup, in_free_wind(cup)
     cups = [cup]
     if (shear := given("shear")) is not None:
         shear = np.where(cup.values > CALM, shear, np.nan)
         by_sector = _sector_means(shear[None], np.isfinite(shear), sector, options.sectors)[0]
     else:
-        cups = sorted([cup, *sensors.shear_cups(mast, cup)], key=lambda each: -(each.height or 0))
+        cups += map(in_free_wind, sensors.shear_cups(mast, cup))
+        cups = sorted(cups, key=lambda each: -(each.height or 0))
         shear, by_sector = _measured_shear(cups, sector, options.sectors, notes)
     warnings += _shadow_warnings(mast, cups, sector, options.sectors)
     speed = cup.values * _speed_up(mast, cup, height, by_sector, notes, warnings)[sector]
@@ -106,7 +116,7 @@ def hub_wind(mast: Mast, options: HubOptions) -> HubWind:
         *((absent if column is None else column)[kept] for column in columns),
     )
     overall = options.constants.get("shear", float(by_sector[-1]))
-    return HubWind(series, cup, overall if np.isfinite(overall) else None, notes, warnings)
+    return HubWind(series, as_read, overall if np.isfinite(overall) else None, notes, warnings)
 
 
 def _spread_out(direction: Array, notes: list[str]) -> Array:

@@ -20,7 +20,7 @@ def key_figures(analysis: MastAnalysis) -> dict[str, Any]:
     series, cup = analysis.series, analysis.wind.cup
     # Part of a year, or hourly means, give a fit that is no 50-year wind.
     storms = None if analysis.climate.v50 is None else analysis.extreme_wind
-    speed = series.wind_speed
+    speed, found = series.wind_speed, analysis.long_term
     at_15 = np.flatnonzero((analysis.bins.bin == 15) & np.isfinite(series.sigma))
     intensity, weight = series.sigma[at_15] / speed[at_15], analysis.seasons.weight[at_15]
     measured = cup.values[np.isfinite(cup.values)]
@@ -34,7 +34,7 @@ def key_figures(analysis: MastAnalysis) -> dict[str, Any]:
         "years": series.years,
         "height": series.height,
         "seasonally_balanced": analysis.seasons.balanced,
-        "mean_speed": analysis.mean(speed),
+        "mean_speed": found.mean_speed if found else analysis.mean(speed),
         "weibull_scale": analysis.weibull[0],
         "weibull_shape": analysis.weibull[1],
         "calm_share": float(analysis.seasons.weight[speed == 0].sum()),
@@ -48,6 +48,10 @@ def key_figures(analysis: MastAnalysis) -> dict[str, Any]:
         "inflow_angle": analysis.mean(series.inflow_angle),
         "v50": storms.v50 if storms else None,
         "v50_standard_error": storms.standard_error if storms else None,
+        "v50_p05": storms.interval[0] if storms else None,
+        "v50_p95": storms.interval[1] if storms else None,
+        "long_term": found and {**asdict(found), "mean_before": analysis.mean(speed)},
+        "detrending": analysis.detrending,
         "turbulence_distribution": analysis.contour,
         "sampling": analysis.climate.sampling,
         "measured": {
@@ -73,9 +77,12 @@ def summary_lines(figures: Mapping[str, Any]) -> list[str]:
     known = [
         text.format(figures[key]) for key, text in wordings.items() if figures[key] is not None
     ]
+    if figures["v50"] is not None:
+        known[-1] += " (90 %: {v50_p05:.1f} to {v50_p95:.1f})".format(**figures)
     height = f" at {figures['height']:g} m" if figures["height"] else ""
     first = (
-        f"{figures['source']}: {figures['records']:,} records give a mean of "
+        f"{figures['source']}: {figures['records']:,} records give a "
+        f"{'long-term ' * bool(figures['long_term'])}mean of "
         f"{figures['mean_speed']:.2f} m/s{height}, Weibull scale "
         f"{figures['weibull_scale']:.2f} m/s and shape {figures['weibull_shape']:.2f}."
     )

@@ -47,7 +47,12 @@ def read_mast(paths: Sequence[Path], columns: MastColumns | None = None) -> Mast
         sensors |= file.sensors.keys()
         if records * len(sensors) > MAX_VALUES:
             raise InputError(f"{source}: more than {MAX_VALUES:,} values, the most that are read.")
-    if not records:
+    return mast_of(files, source, columns)
+
+
+def mast_of(files: Sequence[MastFile], source: str, columns: MastColumns) -> Mast:
+    """Return the records of these files on one clock."""
+    if not any(file.records for file in files):
         raise InputError(f"{source}: there is a header, but no record.")
     files = [file for file in files if file.records]
     time, dated = joint_time([(f.source, f.time, f.records) for f in files], columns.day_first)

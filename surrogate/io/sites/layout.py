@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 from itertools import chain
 from os import PathLike
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,14 +14,20 @@ from numpy.typing import NDArray
 from surrogate.arrays import Array
 from surrogate.errors import InputError
 from surrogate.farm.layout import (
+    MAX_TURBINES,
     Layout,
     check_farm_size,
     default_names,
     degrees_to_metres,
+    make_layout,
     nearest_neighbours,
 )
-from surrogate.io.tables.cells import fold
+from surrogate.io.sites.windio import ENDINGS, read_plant
+from surrogate.io.tables.cells import fold, is_value, parse_number
+from surrogate.io.tables.header import split_line
 from surrogate.io.tables.reader import Table, read_table
+from surrogate.io.tables.workbook import is_workbook
+from surrogate.io.text import decode_text, read_bytes
 
 _TURBINE_WORDS = ("turbine", "wind turbine", "wtg", "wt", "wec", "wea", "position", "pos")
 _NAME_WORDS = ("name", "id", "label", "no", "no.", "nr", "nr.", "number", "#")
@@ -30,6 +38,7 @@ _NAME = (
     "description",
     *_NAME_WORDS[1:],
 )
+_TYPE = ("type", "turbine type", "wtg type", "turbine model", "model")
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
 _EAST, _NORTH = ("x", "easting", "east", "utm x"), ("y", "northing", "north", "utm y")
 _OPTIONAL = (("rotor_diameter", "diameter"), ("hub_height",), ("terrain_factor", "cct"))
@@ -49,10 +58,17 @@ _Places = tuple[Array, Array, list[str], tuple[Array, Array] | None]
 def read_layout(path: str | PathLike[str]) -> Layout:
     """Read a layout with the columns x and y, or longitude and latitude.
 
-    Optional columns are name, rotor_diameter, hub_height, terrain_factor and assess (yes or no).
+    Optional columns are name, type, rotor_diameter, hub_height, terrain_factor and assess (yes or
+    no). WindFarmer's lists without a header and windIO's wind farms are read too.
     """
+    if Path(path).suffix.lower() in ENDINGS:
+        if (layout := read_plant(Path(path)).layout) is None:
+            raise InputError(f"{path} has no layouts.")
+        return layout
     coordinates = (*_EAST, *_NORTH, *_LONGITUDE, *_LATITUDE)
-    table = read_table(path, expect=(*_NAME, *coordinates), text=(*_NAME, "assess"))
+    if layout := _without_header(path):
+        return layout
+    table = read_table(path, expect=(*_NAME, *coordinates), text=(*_NAME, *_TYPE, "assess"))
     check_farm_size(len(table.frame), table.source)
     if table.frame.empty:
         raise InputError(f"{table.source} has no turbine.")
@@ -61,12 +77,12 @@ def read_layout(path: str | PathLike[str]) -> Layout:
     if name and not table.first(_NAME):
         notes.append(f"The turbines' names were taken from the column {name}.")
     diameter, height, terrain = map(table.first, _OPTIONAL)
-    known = chain(_NAME, coordinates, *_OPTIONAL, ["assess"])
+    known = chain(_NAME, _TYPE, coordinates, *_OPTIONAL, ["assess"])
     used = {table.find(each) for each in known if table.has(each)} | {name}
     if unused := [column for column in table.frame if column not in used]:
         notes.append(
             f"Columns of the layout that are not used: {', '.join(unused[:12])}. Beside names and "
-            "coordinates, it may have rotor_diameter, hub_height, terrain_factor and assess."
+            "coordinates, it may have type, rotor_diameter, hub_height, terrain_factor and assess."
         )
     return Layout(
         source=table.source,
@@ -79,6 +95,33 @@ def read_layout(path: str | PathLike[str]) -> Layout:
         assessed=_assessed(table),
         notes=(*notes, *table.skipped),
         degrees=degrees,
+        types=tuple(table.frame[kind].fillna("")) if (kind := table.first(_TYPE)) else (),
+    )
+
+
+def _without_header(path: str | PathLike[str]) -> Layout | None:
+    """Read lines of a name, east and north, and perhaps the farm and the type, between tabs."""
+    content = read_bytes(path)
+    if is_workbook(content) or content.startswith(b"PAR1"):
+        return None
+    lines = decode_text(content, str(path)).split("\n", MAX_TURBINES + 1)
+    rows = [split_line(line.rstrip(), "\t") for line in lines if line.strip()]
+    places = [
+        [parse_number(cell, "," if "," in cell else ".") for cell in row[1:3]] for row in rows
+    ]
+    is_whole = all(len(row) == 2 and None not in row for row in places)
+    if not (rows and is_whole and np.isfinite(np.array(places, dtype=float)).all()):
+        return None
+    if all(is_value(row[0]) for row in rows):  # then east may come first
+        return None
+    east, north = np.array(places, dtype=float).T
+    x, y, notes, degrees = unlabelled_to_metres(east, north, str(path))
+    return replace(
+        make_layout(x, y, np.nan, tuple(row[0] for row in rows)),
+        source=str(path),
+        notes=tuple(notes),
+        degrees=degrees,
+        types=tuple(row[4] if len(row) > 4 and not is_value(row[4]) else "" for row in rows),
     )
 
 
@@ -119,7 +162,9 @@ def _from_degrees(longitude: Array, latitude: Array, source: str) -> _Places:
 def _column_of_names(table: Table) -> str | None:
     """Return the first column that tells all turbines apart by words, or is headed as an id."""
     for column, cells in table.frame.items():
-        is_text = not pd.api.types.is_numeric_dtype(cells) and fold(column) != "assess"
+        is_text = not pd.api.types.is_numeric_dtype(cells) and fold(column) not in map(
+            fold, ("assess", *_TYPE)
+        )
         is_id = re.search(r"name|label|(?<![a-z])(id|no|nr|tag)(?![a-z])", column, re.I)
         if cells.notna().all() and cells.is_unique and (is_id or (is_text and len(cells) > 1)):
             return str(column)

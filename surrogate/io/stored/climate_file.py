@@ -60,6 +60,9 @@ class _Measurement(_Part):
     records: int | None = None
     start: str | None = None
     end: str | None = None
+    reference_years: float | None = Field(None, gt=0)
+    year_to_year: float | None = Field(None, ge=0, lt=1)
+    correction_error: float | None = Field(None, ge=0, lt=1)
 
 
 class _Climate(_Part):
@@ -71,6 +74,7 @@ class _Climate(_Part):
     measurement: _Measurement | None = None
     height: float | None = Field(None, gt=0)
     v50: float | None = Field(None, gt=0)
+    v50_error: float | None = Field(None, ge=0)
     first_direction: float = 0.0
     terrain_factor: float = Field(1.0, gt=0)
     sampling: _Sampling | None = None

@@ -1,4 +1,4 @@
-"""The one reader of tables: delimited text, gzipped or not, and workbooks."""
+"""The one reader of tables: delimited text, gzipped or not, workbooks and Parquet."""
 
 import logging
 from collections import Counter
@@ -17,6 +17,7 @@ from surrogate.io.tables.cells import MISSING, SPREADSHEET_ERRORS, fold, is_valu
 from surrogate.io.tables.dates import parse_dates
 from surrogate.io.tables.fill_codes import fill_among_rows
 from surrogate.io.tables.header import Header, find_header
+from surrogate.io.tables.parquet import parquet_as_text
 from surrogate.io.tables.rows import Rows, mended_rows, regular_rows
 from surrogate.io.tables.units import conversion
 from surrogate.io.tables.workbook import is_workbook, sheet_lines
@@ -238,6 +239,8 @@ def _locate(
 ) -> tuple[str, list[str], Header, Rows]:
     """Return a file's name for messages, its first lines, its header and its rows."""
     source, content = str(path), read_bytes(path)
+    if content.startswith(b"PAR1"):
+        content = parquet_as_text(content, source)
     if is_workbook(content):
         source, lines, header = _find_sheet(content, source, sheet, expect)
     elif sheet is not None:

@@ -12,7 +12,7 @@ from surrogate.assessment.lifetime import lifetime_del
 from surrogate.climate import iec
 from surrogate.errors import InputError
 from surrogate.io.stored.load_table import read_load_table
-from surrogate.io.stored.model_file import bundled_table, load_model
+from surrogate.io.stored.model_file import bundled_models, bundled_table, load_model
 from surrogate.papers.campaign_rows import campaign_rows
 from surrogate.papers.response_surfaces import report
 from surrogate.report.blocks import Notice, Section

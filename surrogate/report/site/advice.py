@@ -20,7 +20,8 @@ class PartWords(NamedTuple):
 PARTS = {
     "stated": PartWords("The climate's stated COVs", "Assess from a mast's records"),
     "sampling": PartWords("The record's sampling", "Measure for longer"),
-    "year_to_year": PartWords("Change from year to year", "Correct to a long-term reference"),
+    "long_term": PartWords("The long-term correction", "Overlap the reference for longer"),
+    "year_to_year": PartWords("Change from year to year", "Correct with a long reference"),
     "sensor": PartWords("The sensor", "Use calibrated cups, clear of the mast's shadow"),
     "height": PartWords("Extrapolation in height", "Measure at hub height"),
     "distance": PartWords("Distance to the mast", "Measure nearer, and give the mast's position"),
@@ -33,6 +34,7 @@ _ON_DATA = {
     "low mast": "Measure nearer to hub height, with a taller mast or a lidar.",
     "hub": "Give hub_height: it moves the climate to the hub, or says that it is there.",
     "model": "Use a load model that takes turbulence, shear, density and inflow, and has extremes.",
+    "terrain": "Give a map that reaches 20 hub heights. If the blanks are sea, set blank = 0.",
     "hidden": "Judge by direction, which is the default.",
 }
 _OPEN = ("close", "outside", "undefined")

@@ -23,9 +23,9 @@ def part(assessment: Assessment) -> Part:
     """Return the farm's positions, if there is a farm."""
     if not isinstance(position := assessment.limiting.position, FarmPosition):
         return Part()
-    results, loads = assessment.positions.values(), assessment.basis.model.loads
+    results = assessment.positions.values()
     farm, table = position.farm, position_table(assessment)
-    labels = {load: response.label for load, response in loads.items()}
+    labels = {load: one.label for at in results for load, one in at.loads.basis.model.loads.items()}
     blocks: list[Block] = [
         Figure(
             map_figure(assessment, farm),
@@ -45,15 +45,13 @@ def part(assessment: Assessment) -> Part:
 
 def map_figure(assessment: Assessment, farm: Farm) -> Any:
     """Return the farm's map, with a menu of the load indices."""
-    indices = {
-        response.label: np.array(
-            [at.fatigue[load].index.value for at in assessment.positions.values()]
-        )
-        for load, response in assessment.basis.model.loads.items()
-    }
-    return farm_map(
-        farm.layout, {"Highest of all loads": np.max([*indices.values()], axis=0), **indices}
-    )
+    found = [
+        {row.label: row.ratio.value for row in at.loads.dlc12}
+        for at in assessment.positions.values()
+    ]
+    table = pd.DataFrame(found)
+    indices = {"Highest of all loads": table.max(axis=1), **dict(table.dropna(axis=1).items())}
+    return farm_map(farm.layout, {name: v.to_numpy() for name, v in indices.items()}, farm.ground)
 
 
 def _position_table(table: pd.DataFrame, labels: dict[str, str]) -> Table:
@@ -65,6 +63,8 @@ def _position_table(table: pd.DataFrame, labels: dict[str, str]) -> Table:
     shown = {
         "Position": ranked["position"],
         **{heading: ranked[column] for heading, column in places.items()},
+        **({"Class": ranked["class"]} if table["class"].nunique() > 1 else {}),
+        **({"Terrain": ranked["complexity"]} if "complexity" in table else {}),
         "Verdict": ranked["verdict"],
         "Limiting in fatigue": ranked["limiting_load"].map(labels),
         "Load index": ranked["load_index"],

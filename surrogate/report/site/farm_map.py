@@ -7,13 +7,17 @@ import numpy as np
 
 from surrogate.arrays import Array
 from surrogate.farm.layout import Layout
+from surrogate.farm.terrain import Ground
 from surrogate.report.plots import DESIGN, MUTED, SITE, label, new_figure
 
 _MOST_NAMES_ON_MAP = 30
 _HIGHEST_NAMED = 4
+_RELIEF_POINTS, _LEAST_MARGIN = 70, 500.0  # m
 
 
-def farm_map(layout: Layout, load_indices: Mapping[str, Array]) -> Any:
+def farm_map(
+    layout: Layout, load_indices: Mapping[str, Array], ground: Ground | None = None
+) -> Any:
     """Return a map of the assessed turbines, coloured by whichever load index a menu chooses."""
     x, y = (layout.x - layout.x.min()) / 1000, (layout.y - layout.y.min()) / 1000
     height = int(np.clip(200 + 700 * np.ptp(y) / max(np.ptp(x), 1e-3), 300, 580))
@@ -62,6 +66,8 @@ def farm_map(layout: Layout, load_indices: Mapping[str, Array]) -> Any:
             name="Not assessed",
             marker={"symbol": "circle-open", "color": MUTED, "size": size},
         )
+    if ground:
+        _add_relief(figure, layout, ground)
     buttons = [
         {
             "label": label(name),
@@ -76,6 +82,26 @@ def farm_map(layout: Layout, load_indices: Mapping[str, Array]) -> Any:
         legend={"x": 1, "xanchor": "right"},
         xaxis={"zeroline": False},
         yaxis={"scaleanchor": "x", "zeroline": False},
+    )
+
+
+def _add_relief(figure: Any, layout: Layout, ground: Ground) -> None:
+    """Draw contours, which plotly puts under the markers. Unknown ground stays white."""
+    margin = max(0.15 * max(np.ptp(layout.x), np.ptp(layout.y)), _LEAST_MARGIN)
+    x, y = (
+        np.linspace(v.min() - margin, v.max() + margin, _RELIEF_POINTS)
+        for v in (layout.x, layout.y)
+    )
+    figure.add_contour(
+        x=((x - layout.x.min()) / 1000).round(3),
+        y=((y - layout.y.min()) / 1000).round(3),
+        z=ground.elevation(*np.meshgrid(x, y)).round(1),
+        colorscale=[[0, "#F1F4EC"], [1, "#B9B39C"]],
+        showscale=False,
+        ncontours=12,
+        contours={"showlabels": True, "labelfont": {"size": 9, "color": "#5C5848"}},
+        line={"color": "#9A9580", "width": 0.5},
+        hovertemplate="%{z} m<extra></extra>",
     )
 
 

@@ -10,6 +10,7 @@ from surrogate.assessment.checks import (
 )
 from surrogate.climate.conditions import bin_centres, binned_wind
 from surrogate.climate.iec import normal_turbulence
+from surrogate.climate.mast.extreme_wind import v50_interval
 from surrogate.report.blocks import Block, Figure, Section, Table
 from surrogate.report.part import Part
 from surrogate.report.roses import turbulence_rose, wind_rose
@@ -38,7 +39,13 @@ def _source(case: SiteCase) -> str:
     height = f"at a height of {record.height:g} m" if record.height else "at an unknown height"
     distance = case.position.mast_distance
     place = "Its position is not given." if distance is None else f"It is {distance:,.0f} m away."
-    return f"A mast measured {record.years:.2g} years{count} {height}{period}. {place}"
+    text = f"A mast measured {record.years:.2g} years{count} {height}{period}. {place}"
+    if record.reference_years:
+        text += f" The speeds are corrected to {record.reference_years:.0f} years of a reference."
+    if (climate := case.position.climate).v50 and climate.v50_error:
+        low, high = v50_interval(climate.v50, climate.v50_error)
+        text += f" The 50-year wind's 90 % interval is {low:.1f} to {high:.1f} m/s."
+    return text
 
 
 def _summary(case: SiteCase) -> Table:
@@ -78,7 +85,7 @@ def _figures(case: SiteCase) -> list[Block]:
         for m in dict.fromkeys((exponents[0], exponents[-1]))
         if _has_directions(position)
     }
-    results = case.assessment.positions.values()
+    results = case.alike.values()
     everywhere = np.array([found.loads.wind.effective_sigma for found in results])
     checked = turbulence_speeds(site, design, basis.limits)
     extreme = position.extreme_conditions(edges).values["sigma"]

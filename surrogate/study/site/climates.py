@@ -1,5 +1,6 @@
 """The `[site]` table of a study: ambient climates from numbers, a file or a mast."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,17 +15,25 @@ from surrogate.climate.site import SiteClimate
 from surrogate.climate.stability import StabilityWind, lumped_climate
 from surrogate.errors import InputError
 from surrogate.farm.layout import Layout
+from surrogate.farm.thrust import ThrustCurve
 from surrogate.io.sites.iec_form import is_form, read_form
 from surrogate.io.sites.wasp import MAX_SECTORS, read_tab
+from surrogate.io.sites.windio import ENDINGS, read_plant
+from surrogate.io.sites.wti import with_wti
 from surrogate.io.stored.climate_file import read_climate
 from surrogate.report.part import Part, joined
-from surrogate.study.settings import Strict
+from surrogate.study.settings import Name, Strict, checked
 from surrogate.study.site.line import Line
 from surrogate.study.site.mast import MastSettings, mast_analysis, mast_part
 from surrogate.study.site.stability_settings import MOST_CLASSES, ClassSettings, class_winds
 from surrogate.verdict.basis import DesignBasis
 
 _BySector = Annotated[list[NonNegativeFloat], Field(min_length=1, max_length=MAX_SECTORS)]
+_ANY_WIND = [[1.0], [8.0], [2.0]]  # which the flow model's replaces
+_SOURCES = {"file", "mast", "rose", "weibull_scale"}
+ONE_SOURCE = (
+    "give exactly one of file, [site.mast], [site.rose], or weibull_scale and weibull_shape."
+)
 
 
 class Rose(Strict):
@@ -47,13 +56,19 @@ class SiteSettings(Strict):
     """One source of wind speeds. The keys below those replace what it gives, or fill its gaps."""
 
     name: str | None = None
-    #: An IEC 61400-15-1 form, a climate file or a WAsP .tab.
+    #: An IEC 61400-15-1 form, a climate file, a WAsP .tab or a windIO file.
     file: str | None = None
     mast: MastSettings | None = None
     rose: Rose | None = None
     weibull_scale: float | None = None
     weibull_shape: float | None = None
 
+    #: Several sources by name, each with the keys of this table. Those given here hold for all.
+    masts: dict[str, dict[str, Any]] = Field(default_factory=dict, max_length=100)
+    serves: list[Name] = Field([])
+
+    #: A WindFarmer .wti file.
+    turbulence: str | None = None
     sigma_mean: Line | None = None
     sigma_std: Line | None = None
     extreme_sigma: Line | None = None
@@ -75,16 +90,20 @@ class SiteSettings(Strict):
     @model_validator(mode="after")
     def _is_one_site(self) -> "SiteSettings":
         given = {name for name, value in self if value is not None}
-        for pair in (("weibull_scale", "weibull_shape"), ("ti15", "ti15_std")):
-            for lacking in set(pair) - given if given & set(pair) else ():
-                raise ValueError(
-                    f"the key {lacking!r} is missing: {' and '.join(pair)} go together."
-                )
-        if len(given & {"file", "mast", "rose", "weibull_scale"}) != 1:
-            raise ValueError(
-                "give exactly one of file, [site.mast], [site.rose], or weibull_scale and "
-                "weibull_shape."
-            )
+        if self.masts:
+            return self
+        pairs = {
+            "weibull_scale": "weibull_shape",
+            "weibull_shape": "weibull_scale",
+            "ti15": "ti15_std",
+        }
+        for key, needed in pairs.items():
+            if key in given and needed not in given:
+                raise ValueError(f"the key {needed!r} is missing: {key} and {needed} go together.")
+        if len(given & _SOURCES) > 1:
+            raise ValueError(ONE_SOURCE)
+        if "ti15_std" in given and "sigma_std" in given:
+            raise ValueError("give the spread of turbulence as ti15_std or as sigma_std, not both.")
         if "ti15" in given and given & {"sigma_mean", "sigma_std"}:
             raise ValueError("give turbulence as ti15 or as sigma_mean and sigma_std, not both.")
         for key in given & {"ti15", "sigma_mean", "sigma_std", "shear"} if self.stability else ():
@@ -95,6 +114,20 @@ class SiteSettings(Strict):
             raise ValueError("roughness is only for the classes of [site.stability].")
         return self
 
+    @property
+    def has_wind(self) -> bool:
+        """Whether the table names a source of wind speeds."""
+        return any(getattr(self, key) is not None for key in _SOURCES)
+
+    def by_mast(self) -> dict[str, "SiteSettings"]:
+        """Return the table of each of `masts`, or else this one."""
+        shared = self.model_dump(exclude={"masts"}, exclude_unset=True)
+        tables = {
+            name: checked(SiteSettings, {**shared, "name": name, **own}, f"site.masts.{name}")
+            for name, own in self.masts.items()
+        }
+        return tables or {"": self}
+
 
 @dataclass(frozen=True, eq=False)
 class Ambient:
@@ -104,12 +137,30 @@ class Ambient:
     layout: Layout | None = None
     found: Part = field(default_factory=Part)
     stability: tuple[StabilityWind, ...] = ()
+    is_by_turbine: bool = False
+    #: By the layout's types of turbine.
+    curves: Mapping[str, ThrustCurve] = field(default_factory=dict)
+    #: Without it, the climate only holds what a flow model's wind speeds lack.
+    has_wind: bool = True
 
 
 def is_site_file(path: Path) -> bool:
     """Tell what `file` takes from a mast's records."""
     suffix = path.suffix.lower()
-    return suffix in (".json", ".tab") or (suffix in (".xlsx", ".xlsm") and is_form(path))
+    return suffix in (".json", ".tab", *ENDINGS) or (suffix in (".xlsx", ".xlsm") and is_form(path))
+
+
+def climates_of_file(path: Path, turbines: Sequence[str]) -> dict[str, SiteClimate]:
+    """Return each turbine's wind from a site's file or a mast's records, as they stand."""
+    keys: dict[str, Any] = (
+        {"file": str(path)} if is_site_file(path) else {"mast": {"files": str(path)}}
+    )
+    source = _source(SiteSettings(**keys), None, Path())
+    if not source.is_by_turbine:
+        return dict.fromkeys(turbines, *source.climates.values())
+    for name in [name for name in turbines if name not in source.climates]:
+        raise InputError(f"{path} has no wind for turbine {name!r}.")
+    return source.climates
 
 
 def read_ambient(
@@ -117,26 +168,36 @@ def read_ambient(
 ) -> Ambient:
     """Return the climates at hub height that the table describes."""
     source = Ambient({given.name: given}) if given else _source(site, basis, folder)
+    if site.turbulence:
+        path = folder / site.turbulence
+        source = replace(
+            source, climates={k: with_wti(v, path) for k, v in source.climates.items()}
+        )
     classes = class_winds(site.stability or {}, site.roughness, basis.model.turbine)
     climates = {name: _completed(one, site, classes) for name, one in source.climates.items()}
     return replace(source, climates=climates, stability=classes)
 
 
-def _source(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
+def _source(site: SiteSettings, basis: DesignBasis | None, folder: Path) -> Ambient:
     found = Part()
     if site.file is not None:
         path = folder / site.file
         if is_form(path):
             form = read_form(path)
-            return Ambient(form.climates, form.layout)
+            return Ambient(form.climates, form.layout, is_by_turbine=True)
+        if path.suffix.lower() in ENDINGS:
+            plant = read_plant(path)
+            if plant.climate is None:
+                raise InputError(f"{path} lacks site.energy_resource.wind_resource.")
+            return Ambient({plant.climate.name: plant.climate}, plant.layout, curves=plant.curves)
         if path.suffix.lower() not in (".json", ".tab"):
             raise InputError(
-                f"{path} is no IEC 61400-15-1 form, climate file (.json) or WAsP .tab. Records of "
-                "a mast go under [site.mast]."
+                f"{path} is no IEC 61400-15-1 form, climate file (.json), WAsP .tab or windIO "
+                "file. Records of a mast go under [site.mast]."
             )
         climate = read_tab(path) if path.suffix.lower() == ".tab" else read_climate(path)
     elif site.mast is not None:
-        turbine = basis.model.turbine
+        turbine = basis.model.turbine if basis else None
         # The mast needs the shear itself, to reach the hub.
         constants = site.model_dump(include=set(ASSUMED), exclude_none=True)
         analysis = mast_analysis(
@@ -147,27 +208,34 @@ def _source(site: SiteSettings, basis: DesignBasis, folder: Path) -> Ambient:
         climate = analysis.climate
         guesses = [note for note in analysis.notes if note.startswith("Guessed")]
         told = [" ".join(guesses)] if guesses else []
-        found = joined([mast_part(analysis, basis.design), Part(summary=told)])
+        found = joined([mast_part(analysis, basis.design if basis else None), Part(summary=told)])
     else:
         rose = site.rose.model_dump().values() if site.rose else None
         frequency, scale, shape = np.array(
             list(rose or [[1.0], [site.weibull_scale], [site.weibull_shape]])
+            if site.has_wind
+            else _ANY_WIND
         )
         speeds = np.arange(1.0, 41.0)
         climate = SiteClimate(
             "site", speeds, frequency / frequency.sum(), scale, shape, height=site.hub_height
         )
     name = site.name or climate.name
-    return Ambient({name: replace(climate, name=name)}, found=found)
+    return Ambient({name: replace(climate, name=name)}, found=found, has_wind=site.has_wind)
 
 
 def _replaced(climate: SiteClimate, site: SiteSettings) -> list[str]:
     """Return what the source gives and the loads do not use, since the table overrules it."""
-    turbulence = site.stability or site.ti15 or site.sigma_mean or site.sigma_std
+    turbulence = site.stability or site.ti15 or site.ti15_std or site.sigma_mean or site.sigma_std
     # A mast has been given the constants already.
     constants = {} if site.mast else site.model_dump(include=set(ASSUMED), exclude_none=True)
     pairs = {
-        "turbulence": (climate.sigma_mean, turbulence),
+        "turbulence": (
+            climate.sigma_mean
+            if site.ti15 or site.sigma_mean or site.stability
+            else climate.sigma_std,
+            turbulence,
+        ),
         "50-year turbulence": (climate.extreme_sigma, turbulence or site.extreme_sigma),
         "shear": (climate.shear, site.stability or constants.get("shear")),
         "air density": (climate.air_density, constants.get("air_density")),
@@ -198,9 +266,9 @@ def _completed(
         for name, line in (("sigma_mean", site.sigma_mean), ("sigma_std", site.sigma_std))
         if line is not None
     }
-    if site.ti15 is not None and site.ti15_std is not None:
-        per_ti15 = sigma_per_ti15(climate.speeds)
-        curves = {"sigma_mean": site.ti15 * per_ti15, "sigma_std": site.ti15_std * per_ti15}
+    for name, intensity in (("sigma_mean", site.ti15), ("sigma_std", site.ti15_std)):
+        if intensity is not None:
+            curves[name] = intensity * sigma_per_ti15(climate.speeds)
     changes = {name: np.tile(curve, (shape[0], 1)) for name, curve in curves.items()}
     if site.extreme_sigma is not None:
         changes["extreme_sigma"] = site.extreme_sigma.at(climate.speeds)
@@ -209,11 +277,18 @@ def _completed(
     if climate.measurement and (len(curves) == 2 or classes):
         changes["measurement"] = replace(climate.measurement, turbulence_in_all_seasons=True)
     changes |= site.model_dump(include={"v50", "terrain_factor"}, exclude_none=True)
+    changes["v50_error"] = None if site.v50 else climate.v50_error
     climate = replace(climate, **changes)
-    if climate.sigma_mean is None or climate.sigma_std is None:
-        lacking = "sigma_mean" if climate.sigma_mean is None else "sigma_std"
+    if climate.sigma_mean is None:
         raise InputError(
-            f"{climate.name} gives no turbulence ({lacking}), so its loads cannot be assessed. "
-            "Give ti15 and ti15_std (--ti15, --ti15-std), or sigma_mean and sigma_std."
+            f"{climate.name} gives no turbulence (sigma_mean), so its loads cannot be assessed. "
+            "Give ti15 and ti15_std (--ti15, --ti15-std), sigma_mean and sigma_std, or a .wti file "
+            "as turbulence (--wti)."
+        )
+    if climate.sigma_std is None:
+        raise InputError(
+            f"{climate.name} gives the mean turbulence, but not its spread (sigma_std). Give "
+            "ti15_std (--ti15-std), the standard deviation of the intensity at 15 m/s, or "
+            "sigma_std. Write 0 if the turbulence is the 90 % value already."
         )
     return climate

@@ -83,7 +83,7 @@ def _sn_curve(case: SiteCase, levels: Sequence[Assumptions], load: str) -> SNCur
 def _positions(
     case: SiteCase, settings: ReliabilitySettings, design: Design
 ) -> list[PositionResult]:
-    results = case.assessment.positions
+    results = case.alike
     if settings.positions == "worst":
         return [design.most_loaded(results.values())]
     names = results if settings.positions == "all" else dict.fromkeys(settings.positions)

@@ -41,11 +41,17 @@ class Export:
         }
 
 
-def open_position(path: Path, position: str | None) -> tuple[SiteCase, PositionResult, list[str]]:
-    """Return a study file's site, one of its positions, and the warnings."""
+def site_settings(path: Path) -> Settings:
+    """Return the settings of a study file, which must be a site's."""
     settings = study_settings(read_toml(path), str(path))
     if not isinstance(settings, Settings):
         raise InputError(f"{path}: only a site study has lifetime loads, not {settings.kind!r}.")
+    return settings
+
+
+def open_position(path: Path, position: str | None) -> tuple[SiteCase, PositionResult, list[str]]:
+    """Return a study file's site, one of its positions, and the warnings."""
+    settings = site_settings(path)
     try:
         case, reading = open_case(settings, path.parent)
         result = case.assessment.result_at(position)
@@ -67,7 +73,7 @@ def export_study(study: str | Path, position: str | None, samples: int, seed: in
     """Return the tables that `surrogate export` writes."""
     path = find_study(study)
     case, result, warnings = open_position(path, position)
-    basis = case.basis
+    basis = result.loads.basis
     tables = export_tables(case.lifetime_loads_at(result.position), samples, seed)
     fatigue = result.fatigue.values()
     tables["distributions"] = tables["distributions"].assign(

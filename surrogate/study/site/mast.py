@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
 from surrogate.climate.iec import DesignClass
 from surrogate.climate.mast.analysis import ClimateOptions, MastAnalysis, analyse_mast
-from surrogate.climate.mast.hub_series import HubOptions
-from surrogate.climate.mast.records import Kind, Mast
+from surrogate.climate.mast.cleaning import clean
+from surrogate.climate.mast.hub_series import HubOptions, hub_wind
+from surrogate.climate.mast.records import Kind, Mast, WindSeries
 from surrogate.climate.mast.summary import key_figures, summary_lines, tables
 from surrogate.climate.mast.synthetic import synthetic_record
 from surrogate.climate.turbulence import Distribution
@@ -21,21 +22,20 @@ from surrogate.io.masts.one_file import MastColumns
 from surrogate.io.masts.reader import read_mast
 from surrogate.io.writing import csv_text, write_atomic
 from surrogate.report.part import Part
-from surrogate.study.settings import Strict
+from surrogate.study.settings import Names, Strict
 
 SYNTHETIC = "synthetic"
 _SYNTHETIC_WARNING = (
     "SYNTHETIC record: it was generated from a known climate, with planted faults. "
     "It describes no real site."
 )
-_TABLE_ENDINGS = {".csv", ".txt", ".dat", ".tsv", ".gz", ".xlsx", ".xlsm", ".sta"}
+_TABLE_ENDINGS = {".csv", ".txt", ".dat", ".tsv", ".gz", ".xlsx", ".xlsm", ".sta", ".parquet"}
 _CONSTANTS: dict[Kind, tuple[float, float]] = {
     "shear": (-1, 2),
     "air_density": (0.5, 2),
     "inflow_angle": (-45, 45),
 }
 
-_Names = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
 _Height = Annotated[float, Field(gt=0, le=1000)]
 _Angle = Annotated[float, Field(ge=0, le=360)]
 
@@ -43,11 +43,11 @@ _Angle = Annotated[float, Field(ge=0, le=360)]
 class MastSettings(Strict):
     """The mast table of a study file, and the options of `surrogate climate`."""
 
-    files: _Names = Field(min_length=1)
+    files: Names = Field(min_length=1)
     speed: str | None = None
     std: str | None = None
     ti: str | None = None
-    direction: _Names = Field([])
+    direction: Names = Field([])
     time: str | None = None
     temperature: str | None = None
     pressure: str | None = None
@@ -64,6 +64,12 @@ class MastSettings(Strict):
     data_model: str | None = None
     min_availability: float | None = Field(None, ge=0, le=100)
     clean: bool = True
+    correct_shadow: bool = True
+    detrend: bool = False
+    #: A long record from nearby, and its columns where they cannot be guessed.
+    reference: Names = Field([])
+    reference_speed: str | None = None
+    reference_direction: str | None = None
     balance_seasons: bool = True
     sectors: int = Field(12, ge=1, le=360)
     probabilities: Literal["weibull", "histogram"] = "weibull"
@@ -78,6 +84,18 @@ def mast_analysis(
 
     Without a `hub_height` [m] the climate is that at the cup.
     """
+    columns, options = mast_reading(settings, folder, hub_height)
+    if settings.files == [SYNTHETIC] and not (folder / SYNTHETIC).exists():
+        return analyse_mast(_synthetic_mast(columns), options)
+    others = {folder / name for name in (settings.exclude, *settings.reference) if name}
+    paths = [path for name in settings.files for path in _files(folder, name) if path not in others]
+    return analyse_mast(read_mast(paths, columns), options)
+
+
+def mast_reading(
+    settings: MastSettings, folder: Path, hub_height: float | None
+) -> tuple[MastColumns, ClimateOptions]:
+    """Return how these settings read records, and how they reduce them."""
     if hub_height is not None and not 0 < hub_height <= 1000:
         raise InputError(f"The hub height is {hub_height:g} m, not between 0 and 1000.")
     given: dict[Kind, Any] = {kind: getattr(settings, kind) for kind in get_args(Kind)}
@@ -103,20 +121,37 @@ def mast_analysis(
     }
     data_model = folder / settings.data_model if settings.data_model else None
     columns = MastColumns(named, data_model=data_model, **settings.model_dump(include=passed_on))
-    exclude = folder / settings.exclude if settings.exclude else None
-    options = ClimateOptions(
-        HubOptions("speed" in named, settings.height, hub_height, settings.sectors, constants),
-        read_exclusions(exclude, settings.day_first) if exclude else (),
+    heights = settings.height, hub_height
+    return columns, ClimateOptions(
+        HubOptions(
+            "speed" in named, *heights, settings.sectors, constants, settings.correct_shadow
+        ),
+        read_exclusions(folder / settings.exclude, settings.day_first) if settings.exclude else (),
         settings.clean,
         settings.balance_seasons,
         settings.probabilities,
         settings.contour,
         settings.contour_sectors,
+        settings.detrend,
+        _reference(settings, folder) if settings.reference else None,
     )
-    if settings.files == [SYNTHETIC] and not (folder / SYNTHETIC).exists():
-        return analyse_mast(_synthetic_mast(columns), options)
-    paths = [path for name in settings.files for path in _files(folder, name) if path != exclude]
-    return analyse_mast(read_mast(paths, columns), options)
+
+
+def _reference(settings: MastSettings, folder: Path) -> tuple[str, WindSeries]:
+    given: dict[Kind, str | None] = {
+        "speed": settings.reference_speed,
+        "direction": settings.reference_direction,
+    }
+    named = {kind: [column] for kind, column in given.items() if column}
+    try:
+        paths = [path for name in settings.reference for path in _files(folder, name)]
+        mast = read_mast(paths, MastColumns(named, day_first=settings.day_first))
+        if not mast.dated:
+            raise InputError(f"{mast.source} has no time stamps.")
+        return mast.source, hub_wind(clean(mast), HubOptions("speed" in named)).series
+    except InputError as error:
+        cause = str(error).replace("speed (--speed)", "reference_speed (--reference-speed)")
+        raise InputError(f"The reference: {cause}") from None
 
 
 def _files(folder: Path, name: str) -> list[Path]:

@@ -10,11 +10,16 @@ from surrogate.assessment.checks import CheckLimits
 from surrogate.climate.iec import DesignClass, design_class
 from surrogate.climate.turbulence import Treatment
 from surrogate.loads.sn_curve import SNCurve
-from surrogate.study.settings import Strict, StudySettings
+from surrogate.study.settings import Strict, StudySettings, checked
 from surrogate.study.site.check_settings import CheckSettings
-from surrogate.study.site.climates import SiteSettings
+from surrogate.study.site.climates import ONE_SOURCE, SiteSettings
+from surrogate.study.site.farm_settings import (
+    FarmSettings,
+    FlowSettings,
+    TerrainSettings,
+    TypeSettings,
+)
 from surrogate.study.site.model import ModelSettings
-from surrogate.study.site.positions import FarmSettings
 from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
@@ -104,6 +109,7 @@ class UncertaintySettings(Strict):
     inflow_angle_std: float | None = None
     model: float | None = None
     sampling: PartSettings | None = None
+    long_term: PartSettings | None = None
     year_to_year: PartSettings | None = None
     sensor: PartSettings | None = None
     height: PartSettings | None = None
@@ -144,6 +150,8 @@ class Settings(StudySettings):
     design: DesignSettings
     site: SiteSettings
     farm: FarmSettings | None = None
+    flow: FlowSettings | None = None
+    terrain: TerrainSettings | None = None
     checks: CheckSettings = CheckSettings()
     fatigue: FatigueSettings = FatigueSettings()
     extremes: ExtremesSettings = ExtremesSettings()
@@ -161,6 +169,30 @@ class Settings(StudySettings):
                 fatigue = {"turbulence": "lognormal", **content.get("fatigue", {})}
                 return {**content, "fatigue": fatigue}
         return content
+
+    @model_validator(mode="after")
+    def _has_wind(self) -> "Settings":
+        if not self.flow and not all(site.has_wind for site in self.site.by_mast().values()):
+            raise ValueError(f"site: {ONE_SOURCE}")
+        return self
+
+    def of_type(self, kind: TypeSettings) -> "Settings":
+        """Return these settings for another type of turbine."""
+        changes: dict[str, Any] = {}
+        if kind.model:  # What names the loads of the study's model does not hold for it.
+            changes["model"] = ModelSettings(name=kind.model, loads=None)
+            changes["fatigue"] = self.fatigue.model_copy(update={"sn_curves": {}})
+            changes["extremes"] = ExtremesSettings()
+        design = self.design.model_dump(by_alias=True, exclude_unset=True)
+        if kind.design_class:
+            design = {"class": kind.design_class} | self.design.model_dump(
+                include={"edition", "life"}
+            )
+        if kind.model or kind.margins:
+            design |= {"margins": kind.margins, "extreme_margins": {}}
+        return self.model_copy(
+            update=changes | {"design": checked(DesignSettings, design, "farm.types")}
+        )
 
     def basis(self, model: LoadModel) -> DesignBasis:
         """Return what the site is held against."""

@@ -33,6 +33,12 @@ class SiteCase:
         """The position with the shortest fatigue life, which the report looks at closely."""
         return self.assessment.limiting.position
 
+    @property
+    def alike(self) -> dict[str, PositionResult]:
+        """The positions that have the limiting one's type of turbine."""
+        results = self.assessment.positions
+        return {name: found for name, found in results.items() if found.loads.basis is self.basis}
+
     def conditions(self, load: str, position: Position | None = None) -> Conditions:
         """Return a position's conditions for a load; by default the limiting position's."""
         if position is None and self.basis.by_direction:
@@ -45,18 +51,19 @@ class SiteCase:
 
     def most_loaded(self, load: str) -> PositionResult:
         """Return the position where a load's lifetime DEL is highest."""
-        return max(self.assessment.positions.values(), key=lambda at: at.fatigue[load].site.value)
+        return max(self.alike.values(), key=lambda at: at.fatigue[load].site.value)
 
     def lifetime_loads_at(self, position: Position) -> dict[str, LifetimeLoad]:
         """Return each load at a position as a function of the climate parameters."""
+        basis = self.assessment.positions[position.name].loads.basis
         return {
             load: LifetimeLoad(
-                self.model,
+                basis.model,
                 load,
-                self.conditions(load, position),
-                self.basis.uncertainty_at(position, response.m),
+                basis.conditions_at(position, response.m),
+                basis.uncertainty_at(position, response.m),
             )
-            for load, response in self.model.loads.items()
+            for load, response in basis.model.loads.items()
         }
 
     @cached_property

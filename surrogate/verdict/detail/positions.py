@@ -24,7 +24,7 @@ def position_table(assessment: Assessment) -> pd.DataFrame:
 
 
 def _row(assessment: Assessment, found: PositionResult) -> dict[str, Any]:
-    position, edges, limiting = found.position, assessment.basis.edges, found.limiting
+    position, edges, limiting = found.position, found.loads.basis.edges, found.limiting
     assert isinstance(position, FarmPosition)
     layout, wakes = position.farm.layout, position.wind(edges)[0]
     conditions = position.conditions(edges, limiting.m, "quantile")
@@ -55,4 +55,8 @@ def _row(assessment: Assessment, found: PositionResult) -> dict[str, Any]:
         "effective_ti15": np.interp(15, bin_centres(edges), intensity),
         "large_farm": bool(wakes.farm_sigma.any()),
         "curtailed_share": round(1 - running, 9) + 0.0,
+        "terrain_factor": position.climate.terrain_factor,
+        **({"complexity": position.terrain.complexity} if position.terrain else {}),
+        **({"type": layout.type_of(position.index)} if layout.types else {}),
+        "class": found.loads.basis.design.name,
     }

@@ -19,7 +19,9 @@ def part_table(case: SiteCase) -> pd.DataFrame:
                     "load": load,
                     "component": case.model.loads[load].label,
                     "part": part,
-                    "origin": "given" if given else case.basis.parts.origin(part),
+                    "origin": "given"
+                    if given
+                    else case.basis.parts.origin(part, case.position.climate.measurement),
                     "cov": budget.terms[part],
                     "share": budget.shares[part],
                 }

@@ -1,0 +1,47 @@
+"""`surrogate form`: a study's site as the IEC 61400-15-1 form."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from surrogate.cli.console import message, warn
+from surrogate.cli.options import protect_inputs
+from surrogate.errors import InputError
+from surrogate.io.sites.iec_form_writer import Project, write_form
+from surrogate.study.runner import find_study, study_name
+from surrogate.study.site.export import site_settings
+from surrogate.study.site.steps import open_positions
+from surrogate.verdict.farm_position import FarmPosition
+
+
+def command(
+    study: Annotated[str, Argument(metavar="STUDY", help="A site study's name, folder or file.")],
+    out: Annotated[Path, Option("--out", "-o", help="The JSON file to write.")],
+) -> None:
+    """Write each turbine's ambient climate as the IEC 61400-15-1 form, for a turbine's maker."""
+    path = find_study(study)
+    settings = site_settings(path)
+    protect_inputs(out, [path, path.parent / (settings.site.file or path.name)])
+    if out.suffix.lower() != ".json":
+        raise InputError(f"{out}: the form is written as JSON. End its name in .json.")
+    _, positions, reading = open_positions(settings, path.parent)
+    if not isinstance(positions[0], FarmPosition):
+        raise InputError(f"{path}: the form lists turbines, so it needs a farm.layout.")
+    farm = positions[0].farm
+    powers = {name: farm.curve_of(at).power for at, name in enumerate(farm.layout.names)}
+    project = Project(
+        settings.title or study_name(path),
+        settings.author,
+        settings.date,
+        {one.name: one.terrain.elevation for one in positions if one.terrain},
+        {name: round(power.max() / 1000, 2) for name, power in powers.items() if power is not None},
+    )
+    unknown = write_form(out, farm.layout, {one.name: one.climate for one in positions}, project)
+    for warning in dict.fromkeys([*reading.warnings, *positions[0].climate.warnings]):
+        warn(warning)
+    warn(
+        f"Fill in before you send it: {', '.join([*unknown, 'the temperatures'])}, the ratios of "
+        "the turbulence's components, and the project's details. The form has 0 for no data."
+    )
+    message(f"Wrote {out}")

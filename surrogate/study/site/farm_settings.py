@@ -1,0 +1,77 @@
+"""The `[farm]`, `[flow]` and `[terrain]` tables of a study."""
+
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
+
+from surrogate.farm.wakes import WAKE_LENGTH, WAKE_WIDTH, Curtailment, LargeFarm
+from surrogate.study.settings import Name, Names, Strict
+
+_Direction = Annotated[float, Field(ge=-360, le=360)]
+_Diameter = Annotated[float, Field(ge=1, le=500)]
+
+
+class CurtailmentSettings(Strict):
+    """Turbines that stop in wind from the first direction clockwise to the second [deg]."""
+
+    turbines: list[Name] | None = Field(None, min_length=1)
+    directions: tuple[_Direction, _Direction] = (0, 360)
+    speeds: tuple[NonNegativeFloat, PositiveFloat] | None = None
+
+    @model_validator(mode="after")
+    def _has_width(self) -> "CurtailmentSettings":
+        if self.directions[0] == self.directions[1]:
+            raise ValueError("the two directions are the same. Write [0, 360] for all.")
+        if self.speeds and self.speeds[0] >= self.speeds[1]:
+            raise ValueError("give the lower of the two speeds first.")
+        return self
+
+    def rule(self) -> Curtailment:
+        """Return the rule that these keys describe."""
+        low, high = self.speeds or (0, np.inf)
+        return Curtailment(tuple(self.turbines or ()), *self.directions, low, high)
+
+
+class TypeSettings(Strict):
+    """One of the layout's types of turbine. What it leaves out is the study's own."""
+
+    model: str | None = None
+    design_class: str | None = Field(None, alias="class")
+    margins: dict[str, float] = Field(default_factory=dict)
+    thrust: str | None = None
+    rotor_diameter: _Diameter | None = None
+    hub_height: Annotated[float, Field(ge=5, le=500)] | None = None
+    assess: bool = True
+
+
+class FarmSettings(Strict):
+    """The layout and its wakes. See `Farm`."""
+
+    layout: str | None = None
+    #: Layouts of other owners' turbines, which only cast their wakes.
+    neighbours: Names = Field(default_factory=list)
+    types: dict[str, TypeSettings] = Field(default_factory=dict)
+    #: A table or .wtg file, or the name of a bundled turbine.
+    thrust: str | None = None
+    rotor_diameter: _Diameter | None = None
+    wakes: bool = True
+    large_farm: LargeFarm = "auto"
+    spacing: tuple[Annotated[float, Field(ge=1)], Annotated[float, Field(ge=1)]] | None = None
+    wake_width: Annotated[float, Field(gt=0, le=90)] = WAKE_WIDTH
+    wake_length: Annotated[float, Field(gt=0, le=30)] = WAKE_LENGTH
+    curtailment: list[CurtailmentSettings] = Field(default_factory=list, max_length=10_000)
+
+
+class FlowSettings(Strict):
+    """A .rsf or .wrg file, a folder of WAsP's grids by sector, or a table of speed-ups."""
+
+    file: str
+
+
+class TerrainSettings(Strict):
+    """A grid or a WAsP map of elevations. See `read_ground`."""
+
+    file: str
+    crs: str | None = None
+    blank: float | None = None
