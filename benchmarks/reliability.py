@@ -22,8 +22,8 @@ from surrogate.reliability.fatigue import annual_index
 from surrogate.reliability.outcomes import solve
 from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
+from surrogate.study.site.opening import open_case
 from surrogate.study.site.settings import Settings
-from surrogate.study.site.steps import open_case
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
 
 SAMPLES, SPEED_UP, LARGEST_ERROR = 100_000, 20, 1e-3

@@ -31,9 +31,10 @@ def layouts():
 
 def ours(x, y):
     from surrogate.climate.site import SiteClimate
+    from surrogate.farm.farm import Farm
     from surrogate.farm.layout import make_layout
     from surrogate.farm.thrust import ThrustCurve
-    from surrogate.farm.wakes import Farm, waked_wind, wakes_at
+    from surrogate.farm.wakes import waked_wind, wakes_at
 
     sigma, level = np.outer(INTENSITY, SPEEDS), np.ones(12)
     climate = SiteClimate("test", SPEEDS, ROSE, 10 * level, 2 * level, sigma, 0 * sigma)

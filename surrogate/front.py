@@ -29,6 +29,7 @@ from surrogate.study.site import steps
 from surrogate.study.site.climates import is_site_file
 from surrogate.study.site.given import IN_MEMORY, Given
 from surrogate.study.site.mast import MastSettings, mast_analysis
+from surrogate.study.site.opening import open_case
 from surrogate.study.site.settings import Settings
 from surrogate.surfaces.fitting import fit_model
 from surrogate.surfaces.model import LoadModel, Turbine
@@ -44,6 +45,7 @@ class SiteAssessment(Assessment):
 
     settings: Settings = field(kw_only=True)
     reading: Part = field(kw_only=True)
+    given: Given = field(kw_only=True)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -55,7 +57,8 @@ class SiteAssessment(Assessment):
         """Write the report to a file that ends in .html, or else all results to a folder."""
         path = Path(path)
         with threadpool_limits(1):
-            found = steps.report(self.settings, SiteCase(self), self.reading)
+            remedy = steps.remedy_parts(self.settings, SiteCase(self), Path(), self.given)
+            found = steps.report(self.settings, SiteCase(self), self.reading, remedy)
         study = study_of(self.settings, path.stem, found)
         if path.suffix.lower() != ".html":
             return write_study(study, path)
@@ -117,7 +120,7 @@ def assess(
         content["farm"] = keys
     checked_settings = checked(Settings, _merged(content, settings or {}), "assess")
     with threadpool_limits(1):
-        case, reading = steps.open_case(checked_settings, Path(), given)
+        case, reading = open_case(checked_settings, Path(), given)
     found = case.assessment
     title = checked_settings.title or f"{found.basis.model.name} at {case.position.climate.name}"
     return SiteAssessment(
@@ -126,6 +129,7 @@ def assess(
         found.verifications,
         settings=checked_settings.model_copy(update={"title": title}),
         reading=reading,
+        given=given,
     )
 
 

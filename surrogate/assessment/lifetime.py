@@ -1,11 +1,13 @@
 """Lifetime DEL and load index, with the interval that the finite number of runs leaves."""
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surrogate.arrays import Array
+from surrogate.climate.conditions import Conditions
 from surrogate.errors import InputError
 from surrogate.surfaces.model import LoadModel
 
@@ -78,6 +80,31 @@ def lifetime_del(model: LoadModel, load: str, x: Array, probability: ArrayLike) 
     return LifetimeDEL(
         value, *_interval(value, float(np.linalg.norm(error))), outside, shares, error
     )
+
+
+def whole_life_del(
+    model: LoadModel, load: str, conditions: Conditions, x: Array | None = None
+) -> LifetimeDEL:
+    """Return the lifetime DEL with what `conditions.other` adds. `x` replaces their points."""
+    x = model.points(conditions.values) if x is None else x
+    return with_other(lifetime_del(model, load, x, conditions.probability), model, load, conditions)
+
+
+def with_other(
+    production: LifetimeDEL, model: LoadModel, load: str, conditions: Conditions
+) -> LifetimeDEL:
+    """Return a DEL of production with the rest of the life. Its `damage_shares` stay its own."""
+    if conditions.other is None:
+        return production
+    m, other = model.load(load).m or 1.0, conditions.other(load)
+    own = production.value**m
+    # Effective turbulence can put production below the sum by direction that a mode replaces.
+    whole = max(own + other.damage, 1e-3 * own)
+    share, value = min(own / whole, 1.0), whole ** (1 / m)
+    error, noise = share * production.error, math.hypot(production.noise, other.error / whole)
+    outside = min(share * production.outside_share + other.outside / whole, 1.0)
+    interval = _interval(value, math.hypot(np.linalg.norm(error), noise))
+    return LifetimeDEL(value, *interval, outside, production.damage_shares, error, noise)
 
 
 def load_index(site: LifetimeDEL, design: LifetimeDEL) -> LoadIndex:

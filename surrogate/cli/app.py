@@ -11,6 +11,7 @@ COMMANDS = {
         "init": ("init", "Write a commented starter study."),
         "study": ("study", "Run a study and write its report."),
         "assess": ("assess", "Assess a site or farm without a study file."),
+        "curtail": ("curtail", "Find the curtailment that loses least energy."),
         "verify": ("verify", "Settle a close verdict by direct simulation."),
         "climate": ("climate", "Derive a site climate from mast records."),
         "terrain": ("terrain", "The complexity of the terrain at each turbine."),

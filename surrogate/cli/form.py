@@ -11,7 +11,7 @@ from surrogate.errors import InputError
 from surrogate.io.sites.iec_form_writer import Project, write_form
 from surrogate.study.runner import find_study, study_name
 from surrogate.study.site.export import site_settings
-from surrogate.study.site.steps import open_positions
+from surrogate.study.site.opening import open_positions
 from surrogate.verdict.farm_position import FarmPosition
 
 
@@ -25,7 +25,7 @@ def command(
     protect_inputs(out, [path, path.parent / (settings.site.file or path.name)])
     if out.suffix.lower() != ".json":
         raise InputError(f"{out}: the form is written as JSON. End its name in .json.")
-    _, positions, reading = open_positions(settings, path.parent)
+    _, positions, reading = open_positions(settings, settings.inputs(path.parent))
     if not isinstance(positions[0], FarmPosition):
         raise InputError(f"{path}: the form lists turbines, so it needs a farm.layout.")
     farm = positions[0].farm

@@ -1,7 +1,7 @@
 """The 10-minute conditions that a turbine meets in its life, each with its probability."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,13 +38,26 @@ class ClimateParameters(NamedTuple):
     inflow_angle: float
 
 
+class OtherDamage(NamedTuple):
+    """What other states than normal production add to a load's sum of p DEL^m.
+
+    `error` is the part of that sum from other models times their relative error of the DEL, and
+    `outside` the part that lies beyond their runs.
+    """
+
+    damage: float = 0.0
+    error: float = 0.0
+    outside: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class Conditions:
     """Rows of model inputs, grouped in wind-speed bins.
 
     `values` has an array per input with an entry per row. `bin` is each row's bin, and `weight`
     its share of that bin. The bin probabilities leave out calms and storms, so they sum to less
-    than 1. The Weibull parameters describe the speeds of all directions together.
+    than 1. The Weibull parameters describe the speeds of all directions together. `other` gives,
+    for the name of a load, what the rest of the life adds.
     """
 
     edges: Array
@@ -54,6 +67,7 @@ class Conditions:
     values: Mapping[str, Array]
     weibull_scale: float
     weibull_shape: float
+    other: Callable[[str], OtherDamage] | None = field(default=None, repr=False)
 
     @property
     def probability(self) -> Array:
@@ -92,7 +106,8 @@ class Conditions:
 class BinnedWind:
     """A climate by direction (rows) and speed bin: the stage at which wakes are added.
 
-    `sigma` has a third axis for the turbulence values that `node_weights` weigh.
+    `sigma` has a third axis for the turbulence values that `node_weights` weigh. `speed` is the
+    wind at the rotor, where that is not the bin's.
     """
 
     edges: Array
@@ -104,6 +119,14 @@ class BinnedWind:
     inflow_angle: Array
     weibull_scale: float
     weibull_shape: float
+    speed: Array | None = None
+
+    @property
+    def _others(self) -> dict[str, Array]:
+        """The tables beside sigma."""
+        own = bin_centres(self.edges) if self.speed is None else self.speed
+        speeds = np.broadcast_to(own, self.probability.shape)
+        return {"wind_speed": speeds} | {name: getattr(self, name) for name in ASSUMED}
 
     @property
     def direction_shares(self) -> Array:
@@ -118,7 +141,7 @@ class BinnedWind:
 
     def _without_repeats(self, shares: Array) -> Array:
         """Give all the share of directions with the same wind to the first of them."""
-        tables = [self.sigma, *(getattr(self, name) for name in ASSUMED)]
+        tables = [self.sigma, *self._others.values()]
         first: dict[bytes, int] = {}
         merged = np.zeros_like(shares)
         for row, share in enumerate(shares):
@@ -129,7 +152,7 @@ class BinnedWind:
     def conditions(self, m: float | None) -> Conditions:
         """Merge the directions by effective turbulence for exponent `m`, or keep them if None."""
         shares, sigma = self.direction_shares, self.sigma
-        others = {name: getattr(self, name) for name in ASSUMED}
+        others = self._others
         if m is not None:
             sigma = np.sum(shares[..., None] * sigma**m, axis=0, keepdims=True) ** (1 / m)
             others = {name: np.sum(shares * table, axis=0)[None] for name, table in others.items()}
@@ -138,16 +161,15 @@ class BinnedWind:
             shares = self._without_repeats(shares)
         weight = shares[..., None] * self.node_weights
         direction, bins, _ = np.nonzero(weight)
+        values = {name: table[direction, bins] for name, table in others.items()}
+        speeds = bin_centres(self.edges)[bins] if self.speed is None else values["wind_speed"]
         return Conditions(
             edges=self.edges,
             bin_probability=self.probability.sum(axis=0),
             bin=bins,
             weight=weight[weight > 0],
-            values={
-                "wind_speed": bin_centres(self.edges)[bins],
-                "sigma": sigma[weight > 0],
-                **{name: table[direction, bins] for name, table in others.items()},
-            },
+            values={"wind_speed": speeds, "sigma": sigma[weight > 0]}
+            | {name: values[name] for name in ASSUMED},
             weibull_scale=self.weibull_scale,
             weibull_shape=self.weibull_shape,
         )

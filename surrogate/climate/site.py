@@ -58,6 +58,8 @@ class Measurement:
     reference_years, year_to_year, correction_error
         Of a long-term correction: the reference's length, and the COVs of one year's mean speed
         and of the correction.
+    speed_steps, direction_steps
+        The mean change from one record to the next [m/s, deg], at each of `STEP_SPEEDS`.
     """
 
     years: float
@@ -70,6 +72,8 @@ class Measurement:
     reference_years: float | None = None
     year_to_year: float | None = None
     correction_error: float | None = None
+    speed_steps: tuple[float, ...] | None = None
+    direction_steps: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,6 +58,12 @@ class ThrustCurve:
         """Return the coefficient at these speeds. Beyond its ends the curve keeps their values."""
         return np.interp(np.asarray(wind_speed, dtype=float), self.speeds, self.coefficients)
 
+    def running(self, wind_speed: Array) -> Array:
+        """Return `at`, but no thrust in wind that is too light for any power."""
+        if self.power is None:
+            return self.at(wind_speed)
+        return self.at(wind_speed) * (np.interp(wind_speed, self.speeds, self.power, left=0) > 0)
+
 
 def generic_thrust() -> ThrustCurve:
     """Return 7 m/s over the wind speed, at most 1: the usual stand-in for an unknown rotor."""

@@ -5,9 +5,8 @@ the arcs between those cuts, so sums over direction are exact.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Literal, NamedTuple, get_args
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,97 +22,20 @@ from surrogate.climate.conditions import (
 )
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Nodes, turbulence_nodes
-from surrogate.errors import InputError, suggest
-from surrogate.farm.layout import Layout
-from surrogate.farm.terrain import Ground
+from surrogate.farm.deficits import DIRECTIONS
+from surrogate.farm.farm import Farm
 from surrogate.farm.thrust import ThrustCurve
 
 Mask = NDArray[np.bool_]
-LargeFarm = Literal["auto", "always", "never"]
 
-WAKE_WIDTH = 21.6  # deg
-WAKE_LENGTH = 10.0  # rotor diameters
 #: A farm is large in a direction with more turbines upwind, or behind closer rows, than these.
 LARGE_FARM_DEPTH, CLOSE_SPACING = 5, 3.0
 #: Rows further apart than this many diameters do not form one farm.
 _WIDEST_ROWS = 20.0
 #: The centres of the sectors in which a farm is judged to be large, from a row's line [deg].
 _FARM_DIRECTIONS = np.arange(0.0, 360.0, 30.0)
+_DEFICIT_CUTS = np.arange(0.0, 360.0, 3.0)
 _ROUNDING = 1e-6
-
-
-@dataclass(frozen=True)
-class Curtailment:
-    """Turbines that stop in wind from `start` clockwise to `end` [deg], between two speeds [m/s].
-
-    No names means every turbine. Only speed bins that lie wholly between the speeds are stopped.
-    """
-
-    turbines: tuple[str, ...]
-    start: float
-    end: float
-    lowest_speed: float = 0.0
-    highest_speed: float = np.inf
-
-    def stops(self, directions: Array, edges: Array) -> Mask:
-        """Tell for each direction (rows) and speed bin whether the turbines stand still."""
-        width = (self.end - self.start) % 360 or 360
-        in_range = (edges[:-1] >= self.lowest_speed - _ROUNDING) & (
-            edges[1:] <= self.highest_speed + _ROUNDING
-        )
-        return ((directions - self.start) % 360 < width)[:, None] & in_range
-
-
-@dataclass(frozen=True, eq=False)
-class Farm:
-    """A layout and all else that sets its wakes.
-
-    `spacing` is the distance within and between rows [diameters] for the large-farm correction.
-    Without it, each turbine's is taken from its neighbours. `curves` replace `thrust` for the
-    layout's turbines of those types. `ground` is the terrain, for maps.
-    """
-
-    layout: Layout
-    thrust: ThrustCurve
-    curtailments: tuple[Curtailment, ...] = ()
-    large_farm: LargeFarm = "auto"
-    spacing: tuple[float, float] | None = None
-    wake_width: float = WAKE_WIDTH
-    wake_length: float = WAKE_LENGTH
-    curves: Mapping[str, ThrustCurve] = field(default_factory=dict)
-    ground: Ground | None = None
-
-    def __post_init__(self) -> None:
-        if self.large_farm not in get_args(LargeFarm):
-            known = suggest(self.large_farm, get_args(LargeFarm))
-            raise InputError(f"large_farm cannot be {self.large_farm!r}. {known}")
-        names = self.layout.names
-        for index in np.flatnonzero(np.isnan(self.layout.rotor_diameter)):
-            raise InputError(
-                f"{self.layout.source} gives no rotor diameter for turbine {names[index]!r}, and "
-                "the load model has none. Give rotor_diameter."
-            )
-        for name in sorted(self._rules.keys() - set(names)):
-            raise InputError(
-                f"A curtailment names turbine {name!r}, which is not in {self.layout.source}. "
-                f"{suggest(name, names)}"
-            )
-
-    @cached_property
-    def _rules(self) -> dict[str, list[Curtailment]]:
-        rules: dict[str, list[Curtailment]] = {}
-        for rule in self.curtailments:
-            for name in rule.turbines or self.layout.names:
-                rules.setdefault(name, []).append(rule)
-        return rules
-
-    def curve_of(self, turbine: int) -> ThrustCurve:
-        """Return a turbine's thrust and power in normal operation."""
-        return self.curves.get(self.layout.type_of(turbine), self.thrust)
-
-    def curtailments_of(self, turbine: int) -> list[Curtailment]:
-        """Return the rules that stop a turbine."""
-        return self._rules.get(self.layout.names[turbine], [])
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +53,13 @@ class Wakes:
     stopped: Mask
     #: The distance to the nearest turbine, in that one's diameters.
     nearest: float
+    #: Where it runs in each other mode.
+    modes: Mapping[str, Mask]
+    #: The turbines within reach, and the turbulence that each one's wake would add alone.
+    sources: NDArray[np.intp]
+    by_source: Array
+    #: The wind speed that is left [m/s], where the farm's loads take that.
+    speed: Array | None
 
 
 def wake_turbulence(wind_speed: ArrayLike, distance: ArrayLike, thrust: ArrayLike) -> Array:
@@ -164,24 +93,66 @@ def wakes_at(farm: Farm, turbine: int, climate: SiteClimate, edges: Array) -> Wa
         bearing + farm.wake_width / 2,
         *(row.centres[row.large != np.roll(row.large, 1)] - 15 for row in rows),
         [limit for own in rules for rule in own for limit in (rule.start, rule.end)],
+        _DEFICIT_CUTS if farm.reduced_speed else [],
     ]
     bounds = np.unique(np.append(np.round(np.concatenate(cuts) % 360, 9), [0, 360]))
     directions = bin_centres(bounds)
 
-    stopped = np.zeros((len(rules), len(directions), len(speeds)), dtype=bool)
-    for row, own in enumerate(rules):
-        for rule in own:
-            stopped[row] |= rule.stops(directions, edges)
     in_wake = np.abs((directions - bearing[:, None] + 180) % 360 - 180) < farm.wake_width / 2
-    upwind = np.reshape([farm.curve_of(at).at(speeds) for at in others[near]], (-1, 1, len(speeds)))
-    strength = wake_turbulence(speeds, distance[near, None, None], upwind)
-    added = np.max(strength * (in_wake[..., None] & ~stopped[1:]), axis=0, initial=0.0)
+    upwind = [running_thrust(farm, at, directions, edges) for at in others[near]]
+    upwind_thrust = np.reshape(upwind, (-1, len(directions), len(speeds)))
+    by_source = (
+        wake_turbulence(speeds, distance[near, None, None], upwind_thrust) * in_wake[..., None]
+    )
+    added = np.max(by_source, axis=0, initial=0.0)
+    cells: dict[str | None, Mask] = {None: np.zeros(added.shape, dtype=bool)}
+    for rule in rules[0]:
+        cells[rule.mode] = cells.get(rule.mode, False) | rule.stops(directions, edges)
     farm_sigma = np.zeros_like(added)
     for line in rows:
         large = line.large[_sector_of(directions, line.centres)]
         own_sigma = farm_turbulence(speeds, line.cell_area, thrust)
         farm_sigma = np.maximum(farm_sigma, np.outer(large, own_sigma))
-    return Wakes(bounds, edges, added, farm_sigma, stopped[0], distance.min(initial=np.inf))
+    return Wakes(
+        bounds,
+        edges,
+        added,
+        farm_sigma,
+        cells[None],
+        distance.min(initial=np.inf),
+        {mode: own for mode, own in cells.items() if mode},
+        others[near],
+        by_source,
+        _speed_at(farm, turbine, directions, edges) if farm.reduced_speed else None,
+    )
+
+
+def running_thrust(
+    farm: Farm, turbine: int, directions: Array, edges: Array, curve: ThrustCurve | None = None
+) -> Array:
+    """Return a turbine's thrust by direction and bin, under its rules or on a `curve`."""
+    speeds = (
+        _speed_at(farm, turbine, directions, edges) if farm.reduced_speed else bin_centres(edges)
+    )
+    thrust = np.broadcast_to(
+        (curve or farm.curve_of(turbine)).at(speeds), (len(directions), len(edges) - 1)
+    )
+    for rule in () if curve else farm.curtailments_of(turbine):
+        own = farm.modes[rule.mode].at(speeds) if rule.mode else 0.0
+        thrust = np.where(rule.stops(directions, edges), own, thrust)
+    return thrust
+
+
+def _speed_at(farm: Farm, turbine: int, directions: Array, edges: Array) -> Array:
+    """Below cut-in the loads are taken as at cut-in, which the model still covers."""
+    case = directions.astype(int) % len(DIRECTIONS)
+    return np.maximum(farm.wind_speeds(edges)[case, turbine], edges[0], dtype=float)
+
+
+def sectors_of_arcs(bounds: Array, climate: SiteClimate) -> tuple[NDArray[np.intp], Array]:
+    """Return each arc's sector of the climate, and the share of that sector which it spans."""
+    sector = _sector_of(bin_centres(bounds), climate.directions)
+    return sector, np.diff(bounds) * len(climate.directions) / 360
 
 
 def _sector_of(directions: Array, centres: Array) -> NDArray[np.intp]:
@@ -235,8 +206,7 @@ def waked_wind(climate: SiteClimate, wakes: Wakes, turbulence: Nodes = "quantile
     direction. Time in which the turbine is curtailed is left out of the probabilities.
     """
     ambient = binned_wind(climate, wakes.edges)
-    sector = _sector_of(bin_centres(wakes.bounds), climate.directions)
-    share = np.diff(wakes.bounds) * len(climate.directions) / 360
+    sector, share = sectors_of_arcs(wakes.bounds, climate)
     mean, std = (table[sector] for table in turbulence_moments(climate, bin_centres(wakes.edges)))
     mean = (np.hypot(wakes.farm_sigma, mean) + mean) / 2
     sigma, node_weights = turbulence_nodes(mean, std, turbulence)
@@ -245,6 +215,7 @@ def waked_wind(climate: SiteClimate, wakes: Wakes, turbulence: Nodes = "quantile
         probability=ambient.probability[sector] * share[:, None] * ~wakes.stopped,
         sigma=np.hypot(sigma, wakes.added[..., None]),
         node_weights=node_weights,
+        speed=wakes.speed,
         **{name: getattr(ambient, name)[sector] for name in ASSUMED},
     )
 

@@ -2,11 +2,15 @@
 
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import tomli_w
+
 from surrogate.errors import InputError
 from surrogate.io.text import read_text
+from surrogate.io.writing import write_atomic
 
 MOST_BYTES = 1_000_000
 MOST_KEY_PARTS = 32
@@ -29,3 +33,8 @@ def read_toml(path: Path) -> dict[str, Any]:
             f"{path} is not valid TOML: {error}. Numbers take a decimal point, text takes quotes, "
             "and a path with backslashes takes 'single' quotes."
         ) from None
+
+
+def write_toml(path: Path, content: Mapping[str, Any]) -> None:
+    """Write a study file."""
+    write_atomic(path, tomli_w.dumps(content))

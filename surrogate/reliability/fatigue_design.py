@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -65,7 +65,9 @@ class FatigueDesign(Design):
         """The class's DEL over the distribution of turbulence that its edition has."""
         basis = self.basis
         conditions = class_conditions(basis.design, basis.edges, self._distribution)
-        return self._del(conditions.with_constants(basis.constants))
+        return self._del(
+            replace(conditions.with_constants(basis.constants), other=basis.conditions.other)
+        )
 
     @cached_property
     def _class_scale(self) -> float:

@@ -97,7 +97,7 @@ def run_content(content: Mapping[str, Any], folder: Path, name: str, source: str
     try:
         # The matrices are small: more threads only wait for each other, and change the last digits.
         with threadpool_limits(1):
-            found = _module_of(settings.kind).run(settings, folder)
+            found = _module_of(settings.kind).run(settings, settings.inputs(folder))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     return study_of(settings, name, found)

@@ -2,6 +2,7 @@
 
 import typing
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError, field_validator
@@ -40,6 +41,12 @@ class StudySettings(Strict):
     kind: str = "site"
     title: str = ""
     description: str = ""
+    #: Where the study's paths start, if not in its own folder.
+    folder: str | None = None
+
+    def inputs(self, own_folder: Path) -> Path:
+        """Return the folder that the study's paths are relative to."""
+        return own_folder / (self.folder or "")
 
 
 SettingsT = TypeVar("SettingsT", bound=BaseModel)

@@ -15,6 +15,7 @@ _RUNS_IN_EMPTY_CORNER = 8.0
 # A further segment of an envelope must raise the log-likelihood of an even design by this much.
 _GAIN_PER_SEGMENT = 2.5
 _MOST_SEGMENTS = 32
+_LEAST_TURN = 0.01  # of an input's range
 # Margins as shares of an input's width: for rounding, and the most that sparse runs can earn.
 _LEAST_MARGIN, _MOST_MARGIN = 0.005, 0.05
 _WIDEST_SPEED_GAP = 4.5  # m/s
@@ -207,7 +208,10 @@ def _ceilings(levels: Array, tops: Array, points: int) -> list[tuple[Array, Arra
         hats = hat_functions(levels, levels[picks])
         limits = (tops.min() - 1, tops.max() + 1)
         heights = linprog(hats.sum(axis=0), A_ub=-hats, b_ub=-tops, bounds=limits).x
-        lines.append((levels[picks], heights + max((tops - hats @ heights).max(), 0)))
+        # A design's bound turns once at most. A zigzag only follows the gaps between rare runs.
+        steps = np.diff(heights)
+        if np.count_nonzero(np.diff(np.sign(steps[np.abs(steps) > _LEAST_TURN]))) <= 1:
+            lines.append((levels[picks], heights + max((tops - hats @ heights).max(), 0)))
         if len(picks) == len(levels):
             break
         segments *= 2

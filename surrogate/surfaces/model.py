@@ -12,6 +12,7 @@ import pandas as pd
 from surrogate.arrays import Array
 from surrogate.display import Shown
 from surrogate.errors import InputError, suggest
+from surrogate.loads.states import OtherStates
 from surrogate.loads.table import LoadTable
 from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.layout import Layout
@@ -59,6 +60,8 @@ class LoadModel(Shown):
         The labels of the loads that `only` has dropped, by name.
     read_table
         Gives the load table of the runs, with their peaks and range histograms.
+    read_states
+        Gives the runs of idling, starts and stops.
     """
 
     name: str
@@ -73,6 +76,7 @@ class LoadModel(Shown):
     del_frequency: float | None = None
     left_out: Mapping[str, str] = field(default_factory=dict, repr=False)
     read_table: Callable[[], LoadTable] | None = field(default=None, repr=False)
+    read_states: Callable[[], OtherStates] | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         if self.del_frequency is not None and not 0 < self.del_frequency < np.inf:
@@ -82,6 +86,14 @@ class LoadModel(Shown):
     def table(self) -> LoadTable | None:
         """The load table of the runs, where the model has one."""
         return self.read_table() if self.read_table else None
+
+    @cached_property
+    def states(self) -> OtherStates | None:
+        """The runs of idling, starts and stops, where the model has them."""
+        states = self.read_states() if self.read_states else None
+        if states:
+            states.check([column for load in self.loads.values() for column in load.columns])
+        return states
 
     @property
     def domain(self) -> Domain:

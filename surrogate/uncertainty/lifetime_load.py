@@ -180,7 +180,7 @@ class ClimateLoad(ABC):
 class LifetimeLoad(ClimateLoad):
     """The lifetime DEL of DLC 1.2 as a function of the climate parameters.
 
-    The Weibull parameters weigh the speed bins anew.
+    The Weibull parameters weigh the speed bins anew. The rest of the life keeps its share.
     """
 
     def __init__(
@@ -200,7 +200,17 @@ class LifetimeLoad(ClimateLoad):
 
     def _combined(self, bin_loads: Array, parameters: Array) -> Array:
         damage = self.bin_probabilities(parameters) * np.maximum(bin_loads, 0) ** self.m
-        return damage.sum(axis=1) ** (1 / self.m)
+        return self.whole_over_production * damage.sum(axis=1) ** (1 / self.m)
+
+    @cached_property
+    def whole_over_production(self) -> float:
+        """The factor by which idling, starts, stops and other modes change the DEL."""
+        if self.conditions.other is None:
+            return 1.0
+        bins = self._bin_loads(self._shifts(self._mean[None]))[0]
+        production = self.conditions.bin_probability @ bins**self.m
+        share = self.conditions.other(self.response.name).damage / production
+        return float(max(1 + share, 1e-3) ** (1 / self.m))
 
 
 class ExtremeLoad(ClimateLoad):

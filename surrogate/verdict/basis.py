@@ -1,20 +1,21 @@
 """What a site is held against: a turbine, its class, and the rules of the comparison."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any, get_args
 
 from surrogate.arrays import Array
 from surrogate.assessment.checks import CheckLimits
 from surrogate.assessment.dlc11.characteristic import CharacteristicLoad, Method, Tail
 from surrogate.assessment.dlc13 import Extreme, governing_extremes, load_like
-from surrogate.assessment.lifetime import LifetimeDEL, lifetime_del, production_speeds
+from surrogate.assessment.lifetime import LifetimeDEL, production_speeds, whole_life_del
 from surrogate.climate.conditions import (
     ASSUMED,
     CLIMATE_INPUTS,
     Conditions,
+    OtherDamage,
     class_conditions,
     class_extreme_conditions,
     normal_turbulence_form,
@@ -24,10 +25,13 @@ from surrogate.climate.iec import DesignClass
 from surrogate.climate.turbulence import Nodes, Treatment
 from surrogate.errors import InputError, suggest
 from surrogate.loads.sn_curve import SNCurve
+from surrogate.loads.states import OtherStates
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.uncertainty.measured import Parts
+from surrogate.verdict.farm_position import FarmPosition
 from surrogate.verdict.position import Position
+from surrogate.verdict.whole_life import class_wind, mode_conditions, other_damage, position_wind
 
 #: Extremes come from the most turbulent directions, as damage does at a high exponent.
 TAIL_EXPONENT = 10.0
@@ -58,6 +62,10 @@ class DesignBasis:
         By load, the load index that the design allows, and the ratio of its extreme loads.
     dlc11_channels
         By default, every channel that has extremes or stored peaks.
+    whole_life
+        Count idling, starts and stops, if the model has such runs.
+    modes
+        By name, the load model of each other mode that a curtailment may name.
     form
         That of `class_conditions`. See `like`.
     """
@@ -80,6 +88,8 @@ class DesignBasis:
     limits: CheckLimits = field(default_factory=CheckLimits)
     parts: Parts = field(default_factory=Parts)
     form: int | None = None
+    whole_life: bool = True
+    modes: Mapping[str, LoadModel] = field(default_factory=dict)
     _class_loads: dict[tuple[str, ...], list[CharacteristicLoad]] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -110,6 +120,14 @@ class DesignBasis:
                 )
         for load in self.sn_curves:
             self.model.load(load)
+        for name, mode in self.modes.items():
+            for load, response in self.model.loads.items():
+                own = mode.loads.get(load)
+                if own is None or (own.m, own.unit) != (response.m, response.unit):
+                    raise InputError(
+                        f"The model of the mode {name!r} needs the load {load} with the exponent "
+                        f"{response.m:g} and the unit of {self.model.name}'s."
+                    )
         self._check_margins(self.margins, list(self.model.loads))
         self._check_margins(self.extreme_margins, list(self.channels))
 
@@ -186,7 +204,26 @@ class DesignBasis:
     def class_conditions(self, turbulence: Nodes) -> Conditions:
         """Return the class's conditions in production, at these values of turbulence."""
         in_class = class_conditions(self.design, self.edges, turbulence, self.form)
-        return in_class.with_constants(self.constants)
+        return replace(in_class.with_constants(self.constants), other=self._class_other)
+
+    @property
+    def states(self) -> OtherStates | None:
+        """The runs of idling, starts and stops that count."""
+        return self.model.states if self.whole_life else None
+
+    @cached_property
+    def _class_other(self) -> Callable[[str], OtherDamage] | None:
+        wind = partial(class_wind, self.design, self.edges, self.form)
+        return other_damage(self.model, self.states, wind, dict) if self.states else None
+
+    def mode_model(self, name: str) -> LoadModel:
+        """Return the load model of a mode."""
+        if name not in self.modes:
+            raise InputError(
+                f"The mode {name!r} has no load model for {self.model.name}. "
+                f"{suggest(name, self.modes)}"
+            )
+        return self.modes[name]
 
     @cached_property
     def extreme_conditions(self) -> Conditions:
@@ -196,8 +233,9 @@ class DesignBasis:
     @cached_property
     def lifetime(self) -> dict[str, LifetimeDEL]:
         """The class's lifetime DEL of each load."""
-        x, probability = self.model.points(self.conditions.values), self.conditions.probability
-        return {load: lifetime_del(self.model, load, x, probability) for load in self.model.loads}
+        return {
+            load: whole_life_del(self.model, load, self.conditions) for load in self.model.loads
+        }
 
     @cached_property
     def extremes(self) -> dict[str, Extreme]:
@@ -241,7 +279,8 @@ class DesignBasis:
     ) -> Conditions:
         """Return them with the effective turbulence of `m`, however the basis sums directions."""
         found = position.conditions_by_class(self.edges, m, turbulence or self.turbulence)
-        return found.with_constants(self.constants)
+        other = _other_at(self, position, turbulence or self.turbulence)
+        return replace(found.with_constants(self.constants), other=other)
 
     def extreme_conditions_at(self, position: Position) -> Conditions:
         """Return a position's conditions of DLC 1.3."""
@@ -253,3 +292,18 @@ class DesignBasis:
         return self.parts.uncertainty(
             self.uncertainty, position.climate, self.life, position.mast_distance, wake_share
         )
+
+
+@lru_cache(maxsize=10)  # A position is asked several times in a row.
+def _other_at(
+    basis: DesignBasis, position: Position, turbulence: Nodes
+) -> Callable[[str], OtherDamage] | None:
+    def modes() -> dict[LoadModel, Conditions]:
+        found = mode_conditions(position, basis.edges, turbulence)
+        return {basis.mode_model(k): v.with_constants(basis.constants) for k, v in found.items()}
+
+    if not (basis.states or (isinstance(position, FarmPosition) and position.farm.modes)):
+        return None
+    return other_damage(
+        basis.model, basis.states, partial(position_wind, position, basis.edges), modes
+    )

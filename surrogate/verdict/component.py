@@ -1,14 +1,14 @@
 """Fatigue of one component at one position: load index, damage and life, with distributions."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from surrogate.arrays import Array
 from surrogate.assessment.clipping import clipped
-from surrogate.assessment.lifetime import LifetimeDEL, LoadIndex, lifetime_del, load_index
+from surrogate.assessment.lifetime import LifetimeDEL, LoadIndex, load_index, whole_life_del
 from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.climate.conditions import Conditions
 from surrogate.climate.iec import SECONDS_PER_YEAR
@@ -69,6 +69,10 @@ class Fatigue:
     def index(self) -> LoadIndex:
         """The load index, with the interval from the finite number of runs alone."""
         return load_index(self.site, self.design)
+
+    def scaled(self, factor: float) -> "Fatigue":
+        """Return this fatigue with the site's DEL times a factor."""
+        return replace(self, site=replace(self.site, value=self.site.value * factor))
 
     @cached_property
     def _climate(self) -> Budget:
@@ -145,10 +149,10 @@ def _fatigue(
     uncertainty: ClimateUncertainty,
 ) -> Fatigue:
     model, conditions = basis.model, by_direction if basis.by_direction else effective
-    x, probability = model.points(conditions.values), conditions.probability
-    site = inside = lifetime_del(model, load, x, probability)
+    x = model.points(conditions.values)
+    site = inside = whole_life_del(model, load, conditions, x)
     if (within := clipped(model, x, model.loads[load].effective)).tobytes() != x.tobytes():
-        inside = lifetime_del(model, load, within, probability)
+        inside = whole_life_del(model, load, conditions, within)
     function = LifetimeLoad(model, load, conditions, uncertainty)
     return Fatigue(
         load,

@@ -11,6 +11,7 @@ from surrogate.verdict.farm_position import FarmPosition
 from surrogate.verdict.result import PositionLoads
 
 OTHER_CASES = "load cases other than production (faults, starts, stops, idling, storms)"
+FAULTS_AND_STORMS = "load cases with faults, gusts or storms"
 _UNITS = {"air_density": " kg/m³", "inflow_angle": "°"}
 _NOTABLE_OUTSIDE_SHARE = 0.01
 _NOTABLE_DIFFERENCE = 0.02
@@ -28,9 +29,13 @@ def not_assessed(basis: DesignBasis, positions: Sequence[PositionLoads]) -> list
             left_out.append(f"the check of {CHECKS[name].lower()}")
     left_out += [f"the effect of {_spoken(name)} on the loads" for name in basis.ignored_inputs]
     places = [loads.position for loads in positions]
+    if not basis.states and any(
+        isinstance(p, FarmPosition) and p.farm.curtailments for p in places
+    ):
+        left_out.append("the damage of the starts, stops and idling that the curtailment adds")
     if any(isinstance(place, FarmPosition) and not place.farm.wake_length for place in places):
         left_out.append("wakes")
-    return [*left_out, OTHER_CASES]
+    return [*left_out, FAULTS_AND_STORMS if basis.states else OTHER_CASES]
 
 
 def _named(label: str, name: str) -> str:

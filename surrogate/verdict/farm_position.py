@@ -12,8 +12,9 @@ from surrogate.climate.height import at_height
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Nodes
 from surrogate.errors import InputError
+from surrogate.farm.farm import Farm
 from surrogate.farm.layout import Layout
-from surrogate.farm.wakes import Farm, Wakes, waked_wind, wakes_at, with_wake_extremes
+from surrogate.farm.wakes import Wakes, waked_wind, wakes_at, with_wake_extremes
 from surrogate.verdict.position import Position
 
 

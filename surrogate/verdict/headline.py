@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from surrogate.climate.iec import DesignClass
-from surrogate.verdict.coverage import OTHER_CASES
+from surrogate.verdict.coverage import FAULTS_AND_STORMS, OTHER_CASES
 from surrogate.verdict.judged import VERDICTS, PositionResult
 
 _NOTABLE_CHANCE = 0.05
@@ -27,7 +27,9 @@ def ruling(
 ) -> str:
     """Return the verdict, the class, and how many positions it holds for."""
     worst = worst_of(results).verdict
-    partly = ", as far as assessed" * (worst == "suitable" and left_out != [OTHER_CASES])
+    partly = ", as far as assessed" * (
+        worst == "suitable" and bool(set(left_out) - {OTHER_CASES, FAULTS_AND_STORMS})
+    )
     names = list(dict.fromkeys(design.name for design in designs))
     classes = f"class {names[0]}" if len(names) == 1 else f"the types' classes {', '.join(names)}"
     return (

@@ -13,6 +13,7 @@ from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Treatment
 from surrogate.display import Shown
 from surrogate.errors import InputError, suggest
+from surrogate.farm.energy import energy_table
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.loads.table import LoadTable
 from surrogate.surfaces.model import LoadModel
@@ -21,6 +22,7 @@ from surrogate.uncertainty.measured import Parts
 from surrogate.verdict import coverage, headline, tables
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.classes import class_comparison, lowest_class
+from surrogate.verdict.farm_position import FarmPosition
 from surrogate.verdict.judged import VERDICTS, PositionResult, Verdict, judge
 from surrogate.verdict.position import Position
 from surrogate.verdict.result import PositionLoads, loads_at
@@ -85,6 +87,19 @@ class Assessment(Shown):
             name: turbine_life(list(result.fatigue.values()), alike[result.loads.basis])
             for name, result in self.positions.items()
         }
+
+    @cached_property
+    def energy_table(self) -> pd.DataFrame | None:
+        """Each turbine's energy [MWh a year] and losses; None without a farm or its power."""
+        places = {
+            at.position.index: at for at in self._loads if isinstance(at.position, FarmPosition)
+        }
+        if not isinstance(position := self.limiting.position, FarmPosition):
+            return None
+        climates = {index: at.position.climate for index, at in places.items()}
+        return energy_table(
+            position.farm, climates, {index: at.basis.edges for index, at in places.items()}
+        )
 
     @property
     def ruling(self) -> str:

@@ -6,9 +6,11 @@ import pytest
 from surrogate.climate.conditions import site_extreme_conditions
 from surrogate.climate.site import TABLES, uniform_climate
 from surrogate.errors import InputError
+from surrogate.farm.curtailment import Curtailment
+from surrogate.farm.farm import Farm
 from surrogate.farm.layout import make_layout
 from surrogate.farm.thrust import ThrustCurve
-from surrogate.farm.wakes import Curtailment, Farm, waked_wind, wakes_at, with_wake_extremes
+from surrogate.farm.wakes import waked_wind, wakes_at, with_wake_extremes
 
 AT_10 = np.array([9.5, 10.5])
 THRUST = ThrustCurve("level", np.array([3.0, 25.0]), np.array([0.8, 0.8]))

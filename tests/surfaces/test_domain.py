@@ -22,9 +22,9 @@ def test_bounds_follow_wind_speed(nrel5mw):
     def at(speed, sigma):
         return [speed, sigma, 0.2, 1.225, 0]
 
-    # The runs were drawn from 0.025 V to 2.7 + 0.11 V, at 3 to 25 m/s.
+    # The runs were drawn from 0.025 V to 4.1 m/s at 4 m/s and 7.05 at 25, at 3 to 25 m/s.
     inside = [at(3, 1.1), at(25, 3.9), at(25, 5.4), at(4, 3.1), at(4, 0.1)]
-    beyond = [at(4, 4.0), at(24, 0.2), at(26, 3), at(2, 1), [12, 2, 0.6, 1.225, 0]]
+    beyond = [at(4, 4.6), at(24, 0.2), at(26, 3), at(2, 1), [12, 2, 0.6, 1.225, 0]]
     assert outside(nrel5mw.domain, *inside, *beyond) == [False] * 5 + [True] * 5
 
 
@@ -61,3 +61,14 @@ def test_coding_is_reversible(nrel5mw):
     x = nrel5mw.layout.x
     assert nrel5mw.domain.decode(nrel5mw.domain.code(x)) == pytest.approx(x, abs=1e-9)
     assert not nrel5mw.domain.outside(x).any()
+
+
+def test_a_few_rough_runs_among_many_give_a_bound_without_notches():
+    random = np.random.default_rng(0)
+    speed = random.uniform(3, 25, 800)
+    sigma = random.uniform(0.05, 0.2, 800) * speed
+    speed[:30] = np.linspace(3, 25, 30)
+    sigma[:30] = 4 + 0.12 * speed[:30] - np.arange(30) % 2
+    domain = trained_domain(("wind_speed", "sigma"), np.column_stack([speed, sigma]))
+    between = np.linspace(4, 24, 200)
+    assert domain.bounds_at(between)[1][:, 1] == pytest.approx(4 + 0.12 * between, abs=0.3)

@@ -18,16 +18,19 @@ from surrogate.climate.mast.long_term import LongTerm, corrected, long_term
 from surrogate.climate.mast.records import (
     CALM,
     DAY,
+    FEWEST_RECORDS,
     TEN_MINUTES,
     Exclusion,
     Mast,
     WindSeries,
+    seconds,
     stamp,
 )
 from surrogate.climate.mast.seasons import Seasons, seasons
 from surrogate.climate.mast.trends import detrended
 from surrogate.climate.mast.turbulence_fit import TurbulenceStudy, study_turbulence
 from surrogate.climate.site import Measurement, SiteClimate, SpeedHistogram
+from surrogate.climate.steps import LARGEST_TURN, STEP_SPEEDS
 from surrogate.climate.turbulence import Distribution
 from surrogate.errors import InputError
 
@@ -206,6 +209,7 @@ def _in_long_term(analysis: MastAnalysis, source: str, reference: WindSeries) ->
 def _measurement(wind: HubWind, year: Seasons, dated: bool) -> Measurement:
     series = wind.series
     with_sigma = series.time[np.isfinite(series.sigma)]
+    turns = (np.diff(series.direction) + 180) % 360 - 180
     return Measurement(
         years=series.years,
         height=wind.cup.height,
@@ -215,6 +219,21 @@ def _measurement(wind: HubWind, year: Seasons, dated: bool) -> Measurement:
         records=len(series.time),
         start=stamp(series.time[0]) if dated else None,
         end=stamp(series.time[-1]) if dated else None,
+        speed_steps=_mean_steps(series, np.abs(np.diff(series.wind_speed))),
+        direction_steps=_mean_steps(series, np.minimum(np.abs(turns), LARGEST_TURN)),
+    )
+
+
+def _mean_steps(series: WindSeries, steps: Array) -> tuple[float, ...] | None:
+    """Return the mean step between neighbouring 10-minute records at each of `STEP_SPEEDS`."""
+    known = np.isfinite(steps) & (np.diff(seconds(series.time)) == TEN_MINUTES)
+    bins = ((series.wind_speed[1:] + series.wind_speed[:-1] + 1) / 2).astype(np.intp)[known]
+    counts, sums = np.bincount(bins), np.bincount(bins, steps[known])
+    full = np.flatnonzero(counts >= FEWEST_RECORDS)
+    return (
+        tuple(np.interp(STEP_SPEEDS, full, sums[full] / counts[full]).tolist())
+        if len(full)
+        else None
     )
 
 

@@ -4,10 +4,10 @@ import json
 import re
 from dataclasses import fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, ValidationError
 
 from surrogate.climate.site import Measurement, SamplingUncertainty, SiteClimate, SpeedHistogram
 from surrogate.errors import InputError
@@ -31,6 +31,7 @@ _CUP_HEIGHT = r"(?:Speeds were taken from|Guessed from its name: .* is) ([\d.]+)
 _LONG_RECORD_YEARS = 10.0
 
 _Row = list[float]
+_Steps = Annotated[tuple[NonNegativeFloat, ...], Field(min_length=5, max_length=5)] | None
 _Table = list[_Row] | None
 
 
@@ -63,6 +64,8 @@ class _Measurement(_Part):
     reference_years: float | None = Field(None, gt=0)
     year_to_year: float | None = Field(None, ge=0, lt=1)
     correction_error: float | None = Field(None, ge=0, lt=1)
+    speed_steps: _Steps = None
+    direction_steps: _Steps = None
 
 
 class _Climate(_Part):

@@ -14,6 +14,7 @@ from surrogate.io.tables.reader import Table, read_table
 from surrogate.io.tables.units import INPUT_UNITS
 from surrogate.io.writing import csv_text, drafts_of
 from surrogate.loads.peaks import SIDES
+from surrogate.loads.states import OtherStates
 from surrogate.loads.table import PEAK_COLUMNS, RANGE_COLUMNS, STATUSES, LoadTable
 
 FORMAT_VERSION = 1
@@ -48,6 +49,14 @@ def read_load_table(path: str | Path) -> LoadTable:
         return LoadTable(runs, units)
     peaks, ranges = (_read_beside(Path(path), kind, runs["run"]) for kind in ("peaks", "ranges"))
     return LoadTable(runs, units, peaks, ranges)
+
+
+def read_states(*paths: Path) -> OtherStates:
+    """Read the load tables of idling, start-up and shut-down, in that order."""
+    tables = (read_load_table(path).runs for path in paths)
+    return OtherStates(
+        *(runs[runs["status"] == "ok"] if "status" in runs else runs for runs in tables)
+    )
 
 
 def check_format(table: Table) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from surrogate.arrays import Array
 from surrogate.errors import InputError, suggest
-from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.load_table import read_load_table, read_states
 from surrogate.io.text import read_text
 from surrogate.io.writing import json_text, write_atomic
 from surrogate.surfaces.basis import Basis, Kind, Terms
@@ -49,7 +49,7 @@ def bundled_table(name: str) -> Path:
 
 def load_model(path_or_name: str | Path, folder: Path = Path()) -> LoadModel:
     """Open a model file, which may be named from `folder`, or a bundled model by its name."""
-    path, read_table = folder / path_or_name, None
+    path, read_table, states = folder / path_or_name, None, None
     if not path.is_file():
         path = Path(path_or_name)
         if str(path) not in bundled_models():
@@ -59,6 +59,8 @@ def load_model(path_or_name: str | Path, folder: Path = Path()) -> LoadModel:
             )
         read_table = cache(partial(read_load_table, bundled_table(str(path))))
         path = _BUNDLED / path / "model.json"
+        tables = [path.with_name(f"{state}.csv") for state in ("idling", "startup", "shutdown")]
+        states = cache(partial(read_states, *tables)) if tables[0].exists() else None
     text = read_text(path, MOST_BYTES)
     try:
         record = json.loads(text)
@@ -74,7 +76,7 @@ def load_model(path_or_name: str | Path, folder: Path = Path()) -> LoadModel:
             f"release reads up to version {FORMAT_VERSION}. Upgrade wind-surrogate."
         )
     try:
-        return replace(_read_model(record), read_table=read_table)
+        return replace(_read_model(record), read_table=read_table, read_states=states)
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{path} is a damaged load model: {cause}. Fit it again.") from None

@@ -20,8 +20,8 @@ from surrogate.report.part import Part, joined
 from surrogate.report.site import stability as site_stability
 from surrogate.study.runner import study_settings
 from surrogate.study.settings import Strict, StudySettings
+from surrogate.study.site.opening import open_case
 from surrogate.study.site.settings import Settings as SiteStudy
-from surrogate.study.site.steps import open_case
 from surrogate.surfaces.model import Turbine
 
 _TEN_MINUTE_BAND = (1 / 600, 10.0)  # Hz

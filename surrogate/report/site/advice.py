@@ -48,7 +48,7 @@ def next_steps(assessment: Assessment) -> list[str]:
     steps = [text for cause, text in _ON_DATA.items() if cause in causes]
     steps += _verification(assessment)
     if causes & {"exceeds", "above", "close"} and topics != {"curve"}:
-        steps += [class_advice(assessment), *_margins(assessment), *_wakes(assessment)]
+        steps += [class_advice(assessment), *margin_advice(assessment), *_wakes(assessment)]
     if causes & {"outside", "undefined"} and not steps:
         steps.append("Add runs in this site's conditions to the load model, or simulate the site.")
     if "curve" in topics:
@@ -90,11 +90,12 @@ def _verification(assessment: Assessment) -> Iterator[str]:
         )
 
 
-def _margins(assessment: Assessment) -> Iterator[str]:
+def margin_advice(assessment: Assessment, fatigue: bool = True) -> Iterator[str]:
+    """Yield the margins that would do, if any are needed; without `fatigue`, for extremes alone."""
     loads = [result.loads for result in assessment.positions.values()]
     needs = []
     for kind, rows in (
-        ("a load index", [row for one in loads for row in one.dlc12]),
+        ("a load index", [row for one in loads for row in one.dlc12 if fatigue]),
         ("an extreme load ratio", [row for one in loads for row in (*one.dlc13, *one.dlc11)]),
     ):
         if open_rows := [row for row in rows if row.standing != "passes"]:
@@ -116,8 +117,8 @@ def _wakes(assessment: Assessment) -> Iterator[str]:
     share = worst.position.wake_share(assessment.basis.edges, worst.limiting.m)
     if worst.limiting.damage > 1 and share > _NOTABLE_WAKE_SHARE:
         yield (
-            f"Wakes add to the damage at {worst.position.name}. Try a wider spacing, or stop "
-            "turbines in the directions of the closest wakes."
+            f"Wakes add to the damage at {worst.position.name}. Try a wider spacing, or "
+            "curtailment: 'surrogate curtail STUDY' finds the plan that loses least energy."
         )
 
 

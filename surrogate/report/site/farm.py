@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from surrogate.farm.wakes import Farm
+from surrogate.farm.farm import Farm
 from surrogate.report.blocks import Block, Figure, Section, Table, Text
 from surrogate.report.page import interval_text, years_text
 from surrogate.report.part import Part
@@ -87,10 +87,13 @@ def _position_table(table: pd.DataFrame, labels: dict[str, str]) -> Table:
 def _method(farm: Farm, table: pd.DataFrame) -> str:
     lines = ["Wakes are switched off."]
     if farm.wake_length:
+        curves = map(farm.curve_of, range(len(farm.layout.names)))
+        sources = " and ".join(dict.fromkeys(curve.source for curve in curves))
         lines = [
             f"Wakes follow Frandsen: each spans {farm.wake_width:g}° and reaches "
-            f"{farm.wake_length:g} diameters, with thrust from {farm.thrust.source}. They add "
-            "turbulence and leave the wind speed as it is.",
+            f"{farm.wake_length:g} diameters, with thrust from {sources}. They add "
+            "turbulence, and the loads take the "
+            f"{'reduced' if farm.reduced_speed else 'free'} wind speed.",
             f"The large-farm correction applies at {table['large_farm'].sum()} of {len(table)} "
             "positions.",
         ]
@@ -99,6 +102,6 @@ def _method(farm: Farm, table: pd.DataFrame) -> str:
     if farm.curtailments:
         lines.append(
             f"Curtailment stops a turbine for up to {table['curtailed_share'].max():.1%} of its "
-            "production time. Idling and the added starts and stops are not counted."
+            "production time."
         )
     return " ".join(lines)

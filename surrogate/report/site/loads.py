@@ -67,14 +67,17 @@ def _fatigue_table(assessment: Assessment, rows: pd.DataFrame) -> Table:
         "90 % interval [years]": [interval_text(low, high, years_text) for low, high in limits],
         "Result": rows["standing"].map(STANDINGS),
     }
+    counted = "Only production counts."
+    if basis.states:
+        counted = "Production, idling, starts and stops count."
     caption = (
         f"Life is {basis.life:g} years / index^m, with the Wöhler exponent m. It assumes that the "
-        "design has no margin in its class and that production causes all damage."
+        f"design has no margin in its class. {counted}"
     )
     if basis.margins:
         caption = (
-            f"Life is {basis.life:g} years × (allowed / index)^m, with the Wöhler exponent m. It "
-            "assumes that production causes all damage."
+            f"Life is {basis.life:g} years × (allowed / index)^m, with the Wöhler exponent m. "
+            f"{counted}"
         )
     if differs:
         caption += (

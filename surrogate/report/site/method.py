@@ -1,10 +1,12 @@
 """The end of the report: how the figures were made, and what they do not cover."""
 
 from surrogate.assessment.dlc11.characteristic import MOST_OUTSIDE_SHARE
+from surrogate.assessment.dlc11.distributions import PERIODS_PER_YEAR
 from surrogate.report.blocks import Notice, Section, Text
 from surrogate.report.part import Part
 from surrogate.verdict.detail.case import SiteCase
 from surrogate.verdict.farm_position import FarmPosition
+from surrogate.verdict.whole_life import class_wind, position_wind
 
 _MOST_NOTES = 30
 _STABILITY = (
@@ -39,6 +41,7 @@ def part(case: SiteCase) -> Part:
         f"and {turbulence}; directions are summed {directions}. The turbine runs for "
         f"{in_production:.1%} of the time at {case.position.name} and "
         f"{basis.conditions.bin_probability.sum():.1%} in the class; nothing is rescaled.",
+        *([_whole_life(case)] if basis.states else []),
         *([_STABILITY] if case.position.stability else []),
         "Uncertainty is propagated to first order as in chapter 8 of the Aalborg thesis (2016). "
         "The DEL and the index are taken as lognormal, and damage and life follow from them. The "
@@ -64,8 +67,23 @@ def part(case: SiteCase) -> Part:
         told = " ".join(notes[:_MOST_NOTES]) + more * (len(notes) > _MOST_NOTES)
         paragraphs.append(f"Notes on the climate. {told}")
     limits = Notice(
-        "This is not a certification. It covers normal production only. Several values of "
+        "This is not a certification. It covers normal operation only. Several values of "
         "IEC 61400-1 are commonly quoted ones that were not checked against the standard's text.",
         "info",
     )
     return Part(sections=[Section("Appendix: method", [*map(Text, paragraphs), limits])])
+
+
+def _whole_life(case: SiteCase) -> str:
+    basis, record = case.basis, case.position.climate.measurement
+    winds = (
+        position_wind(case.position, basis.edges),
+        class_wind(basis.design, basis.edges, basis.form),
+    )
+    at_site, in_class = (wind.stops[1].sum() * PERIODS_PER_YEAR for wind in winds)
+    source = "the mast's series" if record and record.speed_steps else "a typical mast's series"
+    return (
+        "Idling (DLC 6.4) and normal starts and stops (DLC 3.1, 4.1) are added on both sides, from "
+        f"runs of their own. By the steps of {source}, the turbine stops {at_site:,.0f} times a "
+        f"year at {case.position.name}, against {in_class:,.0f} in the class."
+    )

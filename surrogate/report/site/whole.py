@@ -28,8 +28,12 @@ def site_report(
     inputs: Part,
     author: str = "",
     date: datetime.date | None = None,
+    remedies: Sequence[Part] = (),
 ) -> Part:
-    """Return the report. `analyses` go to its appendix, and `inputs` is what reading told."""
+    """Return the report. `analyses` go to its appendix, and `inputs` is what reading told.
+
+    `remedies` follow the pages that go to a client.
+    """
     assessment, on_curves, basis = case.assessment, two_slope.part(case), case.basis
     byline = (
         f"Date: {date or datetime.date.today()}. Author: {author or 'not stated'}. Load model: "
@@ -41,6 +45,7 @@ def site_report(
             farm.part(assessment),
             loads.part(assessment),
             wind.part(case),
+            *remedies,
             drivers.part(case),
             verification.part(assessment),
             classes.part(assessment),

@@ -13,8 +13,8 @@ from surrogate.errors import InputError
 from surrogate.io.toml_file import read_toml
 from surrogate.io.writing import csv_text, json_text
 from surrogate.study.runner import find_study, study_name, study_settings
+from surrogate.study.site.opening import open_case
 from surrogate.study.site.settings import Settings
-from surrogate.study.site.steps import open_case
 from surrogate.uncertainty.export import export_tables
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.verdict.detail.case import SiteCase
@@ -53,7 +53,7 @@ def open_position(path: Path, position: str | None) -> tuple[SiteCase, PositionR
     """Return a study file's site, one of its positions, and the warnings."""
     settings = site_settings(path)
     try:
-        case, reading = open_case(settings, path.parent)
+        case, reading = open_case(settings, settings.inputs(path.parent))
         result = case.assessment.result_at(position)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

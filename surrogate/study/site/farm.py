@@ -8,14 +8,15 @@ import numpy as np
 
 from surrogate.climate.site import SiteClimate
 from surrogate.errors import InputError, suggest
+from surrogate.farm.curtailment import overlapping
+from surrogate.farm.farm import Farm
 from surrogate.farm.layout import Layout, with_neighbours
 from surrogate.farm.thrust import ThrustCurve, generic_thrust
-from surrogate.farm.wakes import Farm
 from surrogate.io.sites.layout import read_layout
 from surrogate.io.sites.thrust import bundled_thrust, read_thrust
 from surrogate.io.sites.windio import ENDINGS, read_plant
 from surrogate.study.site.climates import Ambient
-from surrogate.study.site.farm_settings import FarmSettings
+from surrogate.study.site.farm_settings import FarmSettings, ModeSettings
 from surrogate.study.site.given import Given
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.coverage import unlike
@@ -30,6 +31,7 @@ def read_farm(
     bases: Mapping[str, DesignBasis],
     folder: Path,
     given: Given,
+    modes: Mapping[str, ModeSettings],
 ) -> Farm:
     """Return the farm. `bases` are by type of turbine, and the study's own has the name ""."""
     layout, curves = _layout(settings, ambient, folder, given.layout)
@@ -45,8 +47,9 @@ def read_farm(
             curves[name] = curve
         elif kind.model or not kind.assess:
             curves[name] = generic_thrust()
+    layout = _sized(layout, settings, bases, curves)
     return Farm(
-        _sized(layout, settings, bases, curves),
+        replace(layout, assessed=np.ones_like(layout.assessed)) if given.assess_all else layout,
         usual or bundled_thrust(bases[""].model.name) or generic_thrust(),
         tuple(entry.rule() for entry in settings.curtailment),
         settings.large_farm if settings.wakes else "never",
@@ -54,7 +57,23 @@ def read_farm(
         settings.wake_width,
         settings.wake_length if settings.wakes else 0.0,
         curves,
+        modes={name: _mode_curve(name, mode, folder, density) for name, mode in modes.items()},
+        wake_decay=settings.wake_decay,
+        reduced_speed=settings.reduced_speed,
     )
+
+
+def _mode_curve(
+    name: str, mode: ModeSettings, folder: Path, density: np.ndarray | None
+) -> ThrustCurve:
+    curve = read_curve(mode.thrust, folder, density) or bundled_thrust(mode.model)
+    if curve is None or curve.power is None:
+        lacking = "power and thrust curves" if curve is None else f"power curve in {curve.source}"
+        raise InputError(
+            f"The mode {name!r} has no {lacking}. Under [farm.modes.{name}], give as thrust a "
+            "table with the columns wind_speed, ct and power, or a .wtg file."
+        )
+    return curve
 
 
 def read_curve(name: str | None, folder: Path, density: np.ndarray | None) -> ThrustCurve | None:
@@ -150,6 +169,11 @@ def farm_warnings(
             )
     if any(len(climate.sector_frequency) == 1 for climate in climates.values()):
         warnings.append("The site has no wind rose, so wakes come from all directions alike.")
+    twice = (pair for at in places for pair in overlapping(farm.curtailments_of(at)[:50]))
+    if pair := next(twice, None):
+        warnings.append(
+            f"Two rules of one turbine overlap, and count once: {pair[0]}, and {pair[1]}."
+        )
     limits = {end for rule in farm.curtailments for end in (rule.lowest_speed, rule.highest_speed)}
     warnings += [
         f"A curtailment ends at {limit:g} m/s, inside a speed bin. That bin counts as running."

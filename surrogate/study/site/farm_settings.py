@@ -1,11 +1,12 @@
-"""The `[farm]`, `[flow]` and `[terrain]` tables of a study."""
+"""The `[farm]`, `[curtail]`, `[flow]` and `[terrain]` tables of a study."""
 
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from surrogate.farm.wakes import WAKE_LENGTH, WAKE_WIDTH, Curtailment, LargeFarm
+from surrogate.farm.curtailment import Curtailment
+from surrogate.farm.farm import WAKE_DECAY, WAKE_LENGTH, WAKE_WIDTH, LargeFarm
 from surrogate.study.settings import Name, Names, Strict
 
 _Direction = Annotated[float, Field(ge=-360, le=360)]
@@ -18,6 +19,8 @@ class CurtailmentSettings(Strict):
     turbines: list[Name] | None = Field(None, min_length=1)
     directions: tuple[_Direction, _Direction] = (0, 360)
     speeds: tuple[NonNegativeFloat, PositiveFloat] | None = None
+    #: Run in this mode, and do not stop: one of `[farm.modes]`, or a bundled model.
+    mode: str | None = None
 
     @model_validator(mode="after")
     def _has_width(self) -> "CurtailmentSettings":
@@ -30,7 +33,7 @@ class CurtailmentSettings(Strict):
     def rule(self) -> Curtailment:
         """Return the rule that these keys describe."""
         low, high = self.speeds or (0, np.inf)
-        return Curtailment(tuple(self.turbines or ()), *self.directions, low, high)
+        return Curtailment(tuple(self.turbines or ()), *self.directions, low, high, self.mode)
 
 
 class TypeSettings(Strict):
@@ -43,6 +46,13 @@ class TypeSettings(Strict):
     rotor_diameter: _Diameter | None = None
     hub_height: Annotated[float, Field(ge=5, le=500)] | None = None
     assess: bool = True
+
+
+class ModeSettings(Strict):
+    """Another way to run the study's turbine: its load model, and its power and thrust."""
+
+    model: str
+    thrust: str | None = None
 
 
 class FarmSettings(Strict):
@@ -60,7 +70,30 @@ class FarmSettings(Strict):
     spacing: tuple[Annotated[float, Field(ge=1)], Annotated[float, Field(ge=1)]] | None = None
     wake_width: Annotated[float, Field(gt=0, le=90)] = WAKE_WIDTH
     wake_length: Annotated[float, Field(gt=0, le=30)] = WAKE_LENGTH
+    wake_decay: Annotated[float, Field(ge=0.01, le=0.3)] = WAKE_DECAY
+    reduced_speed: bool = False
+    modes: dict[str, ModeSettings] = Field(default_factory=dict)
     curtailment: list[CurtailmentSettings] = Field(default_factory=list, max_length=10_000)
+
+
+class CurtailSettings(Strict):
+    """The target of a curtailment plan, and what the plan may do. See `Target`."""
+
+    index: Annotated[float, Field(ge=0.3, le=3)] | None = None
+    life: Annotated[float, Field(gt=0, le=200)] | None = None
+    chance: Annotated[float, Field(gt=0, lt=1)] | None = None
+    confirmed: bool = False
+    modes: Names = Field(default_factory=list)
+    most_rules: Annotated[int, Field(ge=1, le=20)] = 4
+    #: Turbines that get no rule, as those of another owner.
+    fixed: list[Name] = Field(default_factory=list)
+    protect_neighbours: bool = True
+
+    @model_validator(mode="after")
+    def _has_one_target(self) -> "CurtailSettings":
+        if sum(value is not None for value in (self.index, self.life, self.chance)) > 1:
+            raise ValueError("give one target: index, life or chance.")
+        return self
 
 
 class FlowSettings(Strict):

@@ -19,6 +19,8 @@ class Given:
     climate: SiteClimate | None = None
     layout: Layout | None = None
     thrust: ThrustCurve | None = None
+    #: Assess the other owners' turbines too.
+    assess_all: bool = False
 
 
 NOTHING = Given()

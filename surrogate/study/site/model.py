@@ -1,13 +1,14 @@
 """The `[model]` table of a study."""
 
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Literal
 
 from pydantic import Field
 
 from surrogate.errors import InputError, suggest
-from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.load_table import read_load_table, read_states
 from surrogate.io.stored.model_file import load_model
 from surrogate.io.tables.units import INPUT_UNITS, conversion
 from surrogate.study.settings import Strict
@@ -24,6 +25,10 @@ class ModelSettings(Strict):
     name: str
     #: The load table with the runs' peaks and range histograms. A bundled model brings its own.
     table: str | None = None
+    #: The load tables of these states. nrel5mw brings its own.
+    idling: str | None = None
+    startup: str | None = None
+    shutdown: str | None = None
     loads: list[str] | None = Field(None, min_length=1)
     #: The model's name for an input -> the climate's.
     rename: dict[str, ClimateInput] = Field(default_factory=dict)
@@ -39,6 +44,13 @@ def open_model(settings: ModelSettings, folder: Path, model: LoadModel | None = 
     if settings.table is not None:
         table = read_load_table(folder / settings.table)
         model = replace(model, read_table=lambda: table)
+    states = [
+        folder / name for name in (settings.idling, settings.startup, settings.shutdown) if name
+    ]
+    if len(states) == 3:
+        model = replace(model, read_states=cache(partial(read_states, *states)))
+    elif states:
+        raise InputError("model: give idling, startup and shutdown together, or none of them.")
     if settings.loads is not None:
         model = model.only(settings.loads)
     return _renamed(model, dict(settings.rename)) if settings.rename else model

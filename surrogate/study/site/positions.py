@@ -47,7 +47,7 @@ def read_positions(
         ], found
 
     farm_settings = settings.farm or FarmSettings()
-    farm = read_farm(farm_settings, first, bases, folder, given)
+    farm = read_farm(farm_settings, first, bases, folder, given, settings.modes)
     layout = farm.layout
     masts, distances = _masts_of(layout, sites)
     hubs = {}

@@ -14,8 +14,10 @@ from surrogate.study.settings import Strict, StudySettings, checked
 from surrogate.study.site.check_settings import CheckSettings
 from surrogate.study.site.climates import ONE_SOURCE, SiteSettings
 from surrogate.study.site.farm_settings import (
+    CurtailSettings,
     FarmSettings,
     FlowSettings,
+    ModeSettings,
     TerrainSettings,
     TypeSettings,
 )
@@ -73,6 +75,7 @@ class FatigueSettings(Strict):
 
     turbulence: Treatment = "quantile"
     by_direction: bool = True
+    whole_life: bool = True
     cut_in: float | None = None
     cut_out: float | None = None
     bin_width: PositiveFloat = 1.0
@@ -150,6 +153,7 @@ class Settings(StudySettings):
     design: DesignSettings
     site: SiteSettings
     farm: FarmSettings | None = None
+    curtail: CurtailSettings | None = None
     flow: FlowSettings | None = None
     terrain: TerrainSettings | None = None
     checks: CheckSettings = CheckSettings()
@@ -175,6 +179,15 @@ class Settings(StudySettings):
         if not self.flow and not all(site.has_wind for site in self.site.by_mast().values()):
             raise ValueError(f"site: {ONE_SOURCE}")
         return self
+
+    @property
+    def modes(self) -> dict[str, ModeSettings]:
+        """The modes that a rule or the plan names. One without a table is a bundled model."""
+        farm = self.farm or FarmSettings()
+        named = [rule.mode for rule in farm.curtailment] + [
+            *(self.curtail.modes if self.curtail else ())
+        ]
+        return {name: farm.modes.get(name) or ModeSettings(model=name) for name in named if name}
 
     def of_type(self, kind: TypeSettings) -> "Settings":
         """Return these settings for another type of turbine."""

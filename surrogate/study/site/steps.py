@@ -2,59 +2,43 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from surrogate.errors import InputError
-from surrogate.io.stored.load_table import read_load_table
+from surrogate.farm.energy import energy_table
+from surrogate.farm.farm import Farm
+from surrogate.farm.layout import make_layout
+from surrogate.io.sites.thrust import bundled_thrust
+from surrogate.io.toml_file import read_toml
 from surrogate.reliability.tables import reliability_of
 from surrogate.report.part import Part
-from surrogate.report.site import reliability, uncertainty
+from surrogate.report.site import energy, reliability, remedies, uncertainty
+from surrogate.report.site.advice import class_advice
 from surrogate.report.site.whole import site_report
+from surrogate.study.runner import Study, study_name, study_of
+from surrogate.study.settings import checked
+from surrogate.study.site.curtail import find_remedies, with_plan
 from surrogate.study.site.designs import chosen_designs
+from surrogate.study.site.export import site_settings
 from surrogate.study.site.given import NOTHING, Given
-from surrogate.study.site.model import open_model
-from surrogate.study.site.positions import read_positions
+from surrogate.study.site.opening import open_case
 from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.study.site.settings import Settings
-from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.detail.case import SiteCase
 from surrogate.verdict.farm_position import FarmPosition
-from surrogate.verdict.position import Position
-from surrogate.verdict.suitability import Assessment, assess_positions
+from surrogate.verdict.suitability import Assessment
 
 
-def open_positions(
-    settings: Settings, folder: Path, given: Given = NOTHING
-) -> tuple[dict[str, DesignBasis], list[Position], Part]:
-    """Return the basis by type of turbine, the positions, and what reading has to report."""
-    bases = {"": settings.basis(open_model(settings.model, folder, given.model))}
-    for name, kind in settings.farm.types.items() if settings.farm else ():
-        if kind.model or kind.design_class or kind.margins:
-            own = settings.of_type(kind)
-            bases[name] = own.basis(
-                open_model(own.model, folder) if kind.model else bases[""].model
-            )
-    return bases, *read_positions(settings, bases, folder, given)
-
-
-def assessed(bases: Mapping[str, DesignBasis], positions: Sequence[Position]) -> Assessment:
-    """Return each position against the basis of its type."""
-    types = {
-        p.name: p.farm.layout.type_of(p.index) for p in positions if isinstance(p, FarmPosition)
-    }
-    own = {name: bases[kind] for name, kind in types.items() if kind in bases}
-    return assess_positions(bases[""], positions, own)
-
-
-def open_case(settings: Settings, folder: Path, given: Given = NOTHING) -> tuple[SiteCase, Part]:
-    """Return the assessed site, and what reading it has to report."""
-    bases, positions, reading = open_positions(settings, folder, given)
-    assessment = assessed(bases, positions)
-    for position, table in settings.verify.items():
-        try:
-            assessment = assessment.verified(read_load_table(folder / table), position)
-        except InputError as error:
-            raise InputError(f"verify.{position}: {table}: {error}") from None
-    return SiteCase(assessment), reading
+def _energy(assessment: Assessment) -> pd.DataFrame | None:
+    """A lone turbine has the power curve that is bundled with its model."""
+    position, basis = assessment.limiting.position, assessment.basis
+    if isinstance(position, FarmPosition) or not (curve := bundled_thrust(basis.model.name)):
+        return assessment.energy_table
+    alone = Farm(make_layout([0], [0], 1, (position.name,)), curve, wake_length=0)
+    return energy_table(alone, {0: position.climate}, {0: basis.edges})
 
 
 def reliability_part(case: SiteCase, settings: ReliabilitySettings) -> Part:
@@ -65,13 +49,60 @@ def reliability_part(case: SiteCase, settings: ReliabilitySettings) -> Part:
 
 def run(settings: Settings, folder: Path) -> Part:
     """Run a site study."""
-    return report(settings, *open_case(settings, folder))
+    case, reading = open_case(settings, folder)
+    return report(settings, case, reading, remedy_parts(settings, case, folder))
 
 
-def report(settings: Settings, case: SiteCase, reading: Part) -> Part:
+def remedy_parts(
+    settings: Settings, case: SiteCase, folder: Path, given: Given = NOTHING
+) -> list[Part]:
+    """Return what the `[curtail]` table asks for, if there is one."""
+    if settings.curtail is None:
+        return []
+    found, warnings = find_remedies(settings, case.assessment, folder, given)
+    return [remedies.part(found), Part(warnings=warnings)]
+
+
+def run_with_plan(path: Path, keys: Mapping[str, Any]) -> tuple[Study, dict[str, Any], Path]:
+    """Find a study's plan, and run the study with it.
+
+    `keys` replace those of `[curtail]`. Return the results, the content of the study with the
+    plan, and the folder of its inputs.
+    """
+    content = read_toml(path)
+    own = site_settings(path).curtail
+    targets = {"index", "life", "chance"}
+    kept = (
+        own.model_dump(exclude_unset=True, exclude=targets if targets & keys.keys() else None)
+        if own
+        else {}
+    )
+    settings = checked(Settings, content | {"curtail": kept | dict(keys)}, str(path))
+    folder = settings.inputs(path.parent)
+    try:
+        with threadpool_limits(1):
+            found, warnings = find_remedies(
+                settings, open_case(settings, folder)[0].assessment, folder, NOTHING
+            )
+            if found.plan is None:
+                raise InputError(f"{found.refusal} {class_advice(found.before)}")
+            content = with_plan(content, found.plan)
+            settings = checked(Settings, content, str(path))
+            case, reading = open_case(settings, folder)
+            parts = [remedies.part(found, case.assessment), Part(warnings=warnings)]
+            results = report(settings, case, reading, parts)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return study_of(settings, f"{study_name(path)}_curtailed", results), content, folder
+
+
+def report(settings: Settings, case: SiteCase, reading: Part, remedy: Sequence[Part] = ()) -> Part:
     """Return the results, tables and report of an assessed site."""
     sampling = settings.uncertainty
-    analyses = [uncertainty.part(case, sampling.samples, sampling.seed, sampling.thesis_cases)]
+    analyses = [
+        energy.part(_energy(case.assessment)),
+        uncertainty.part(case, sampling.samples, sampling.seed, sampling.thesis_cases),
+    ]
     if settings.reliability is not None:
         analyses.append(reliability_part(case, settings.reliability))
-    return site_report(case, analyses, reading, settings.author, settings.date)
+    return site_report(case, analyses, reading, settings.author, settings.date, remedy)

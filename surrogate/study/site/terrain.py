@@ -9,9 +9,9 @@ import numpy as np
 from surrogate.climate.sectors import energy_shares, in_sectors, overlaps
 from surrogate.climate.site import SiteClimate
 from surrogate.errors import InputError
+from surrogate.farm.farm import Farm
 from surrogate.farm.layout import Layout
 from surrogate.farm.terrain import DIRECTIONS, RADII, Ground, Terrain, terrain_at
-from surrogate.farm.wakes import Farm
 from surrogate.io.sites.elevation import read_ground
 from surrogate.study.site.farm_settings import TerrainSettings
 from surrogate.verdict.farm_position import FarmPosition

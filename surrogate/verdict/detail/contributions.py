@@ -11,6 +11,7 @@ from surrogate.arrays import Array
 from surrogate.climate.conditions import ASSUMED, Conditions
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import GROUPS
+from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.verdict.detail.case import SiteCase
 
 _INPUT_OF = {"turbulence": "sigma"} | {name: name for name in ASSUMED}
@@ -26,6 +27,8 @@ def contributions(
     """
     response = model.load(load)
     m = response.m or 1.0
+    # Idling, stops and other modes go with the distribution of the speeds.
+    whole = {c: LifetimeLoad(model, load, c).whole_over_production for c in (site, design)}
     lifetime = {}
     for count in range(len(_INPUT_OF) + 1):
         for from_site in combinations(_INPUT_OF, count):
@@ -33,7 +36,7 @@ def contributions(
             damage = weight * response.effective(model.points(rows)) ** m
             for speeds, conditions in (((), design), (("wind_speed",), site)):
                 total = conditions.bin_probability[bins] @ damage
-                lifetime[frozenset((*from_site, *speeds))] = total ** (1 / m)
+                lifetime[frozenset((*from_site, *speeds))] = whole[conditions] * total ** (1 / m)
 
     def share(parameter: str) -> float:
         gains = (

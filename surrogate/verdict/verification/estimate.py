@@ -14,7 +14,7 @@ from scipy import special
 from surrogate.arrays import Array
 from surrogate.assessment.dlc11.direct import run_numbers
 from surrogate.assessment.dlc13 import Extreme
-from surrogate.assessment.lifetime import Z_95, lifetime_del
+from surrogate.assessment.lifetime import Z_95, lifetime_del, with_other
 from surrogate.errors import InputError
 from surrogate.loads.table import LoadTable
 from surrogate.surfaces.response import Response
@@ -129,6 +129,8 @@ def _fatigue(loads: PositionLoads, found: Fatigue, pairs: Pairs) -> Fatigue:
     )
     shape_error = response.error(model.points(design.values), by_bin[design.bin] * within_bin)
     direct = replace(found.site, value=value, outside_share=0.0, error=shape_error, noise=noise)
+    direct = with_other(direct, model, found.load, site)
+    value = direct.value
     factor = value / found.site.value
     return replace(
         found,

@@ -8,8 +8,8 @@ from surrogate.climate.site import uniform_climate
 from surrogate.errors import InputError
 from surrogate.report.page import render_page
 from surrogate.report.site import extremes, two_slope
+from surrogate.study.site.opening import open_case
 from surrogate.study.site.settings import Settings
-from surrogate.study.site.steps import open_case
 from surrogate.verdict.position import Position
 from surrogate.verdict.suitability import assess_positions
 

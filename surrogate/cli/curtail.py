@@ -1,0 +1,49 @@
+"""`surrogate curtail`: the plan that reaches a target and loses least energy."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from surrogate.cli.console import message
+from surrogate.cli.study import deliver
+from surrogate.errors import InputError
+from surrogate.io.toml_file import write_toml
+from surrogate.study.runner import find_study, study_name
+from surrogate.study.site.curtail import folder_from
+from surrogate.study.site.steps import run_with_plan
+
+
+def command(
+    study: Annotated[str, Argument(metavar="STUDY", help="A site study's name, folder or file.")],
+    out: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="Where it goes.", show_default="results/NAME_curtailed"),
+    ] = None,
+    index: Annotated[float | None, Option(help="The highest load index. Default: 1.")] = None,
+    life: Annotated[float | None, Option(help="Or the least life [years].")] = None,
+    chance: Annotated[
+        float | None, Option(help="Or the highest chance of a short life [-].")
+    ] = None,
+    confirmed: Annotated[
+        bool | None, Option("--confirmed", help="Reach it with the model's error too.")
+    ] = None,
+    modes: Annotated[
+        list[str] | None,
+        Option("--mode", metavar="NAME", help="A mode to use, such as nrel5mw_80."),
+    ] = None,
+    most_rules: Annotated[int | None, Option(help="For each turbine. Default: 4.")] = None,
+) -> None:
+    """Find a curtailment plan, and write its results and a study.toml that holds it.
+
+    The options replace the keys of the study's [curtail] table.
+    """
+    keys = {name: value for name, value in locals().items() if value is not None}
+    path = find_study(keys.pop("study"))
+    folder = keys.pop("out", Path("results") / f"{study_name(path)}_curtailed")
+    if (folder / "study.toml").resolve() == path.resolve():
+        raise InputError(f"{folder} holds the study itself. Write the plan to another folder.")
+    found, content, inputs = run_with_plan(path, keys)
+    deliver(found, folder)
+    write_toml(folder / "study.toml", {**content, "folder": folder_from(folder, inputs)})
+    message(f"The study with this plan: {folder / 'study.toml'}")

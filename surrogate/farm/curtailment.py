@@ -1,0 +1,61 @@
+"""A rule that stops turbines, or runs them in another mode, by wind direction and speed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from surrogate.arrays import Array
+
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True)
+class Curtailment:
+    """Turbines that stop in wind from `start` clockwise to `end` [deg], between two speeds [m/s].
+
+    No names means every turbine. Only speed bins that lie wholly between the speeds are stopped.
+    With a `mode`, the turbines run in that instead.
+    """
+
+    turbines: tuple[str, ...]
+    start: float
+    end: float
+    lowest_speed: float = 0.0
+    highest_speed: float = np.inf
+    mode: str | None = None
+
+    @property
+    def width(self) -> float:
+        """The span of directions [deg]."""
+        return (self.end - self.start) % 360 or 360
+
+    def stops(self, directions: Array, edges: Array) -> NDArray[np.bool_]:
+        """Tell for each direction (rows) and speed bin whether the rule holds."""
+        in_range = (edges[:-1] >= self.lowest_speed - _ROUNDING) & (
+            edges[1:] <= self.highest_speed + _ROUNDING
+        )
+        return ((directions - self.start) % 360 < self.width)[:, None] & in_range
+
+    def overlaps(self, other: "Curtailment") -> bool:
+        """Tell whether some wind meets both rules."""
+        ahead = (other.start - self.start) % 360
+        in_direction = ahead < self.width - _ROUNDING or 360 - ahead < other.width - _ROUNDING
+        low, high = (
+            max(self.lowest_speed, other.lowest_speed),
+            min(self.highest_speed, other.highest_speed),
+        )
+        return in_direction and low < high
+
+    def __str__(self) -> str:
+        speeds = f" at {self.lowest_speed:g} to {self.highest_speed:g} m/s"
+        is_limited = self.lowest_speed or self.highest_speed < np.inf
+        text = f"{self.mode or 'stop'} from {self.start:g}° to {self.end:g}°"
+        return text + speeds * bool(is_limited)
+
+
+def overlapping(rules: Sequence[Curtailment]) -> Iterator[tuple[Curtailment, Curtailment]]:
+    """Yield the pairs of one turbine's rules that some wind meets both."""
+    return (pair for pair in combinations(rules, 2) if pair[0].overlaps(pair[1]))

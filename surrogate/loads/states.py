@@ -1,0 +1,73 @@
+"""The fatigue loads of a turbine that does not produce: idling, starts and stops."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from surrogate.arrays import Array
+from surrogate.errors import InputError
+
+PERIOD = 600.0  # s
+_FEWEST_IDLING = 5
+
+
+@dataclass(frozen=True, eq=False)
+class OtherStates:
+    """Tables of sound runs, with the DEL columns of the load model at 1 Hz.
+
+    Idling runs have `wind_speed` and `sigma`, and starts and stops `wind_speed` and `duration`.
+    """
+
+    idling: pd.DataFrame = field(repr=False)
+    startup: pd.DataFrame = field(repr=False)
+    shutdown: pd.DataFrame = field(repr=False)
+    _fits: dict[tuple[object, ...], Array] = field(default_factory=dict, repr=False)
+
+    def check(self, columns: Sequence[str]) -> None:
+        """Refuse tables that cannot give these DELs."""
+        needs = {"idling": "sigma", "startup": "duration", "shutdown": "duration"}
+        for state, own in needs.items():
+            runs, least = getattr(self, state), _FEWEST_IDLING if state == "idling" else 1
+            for column in ("wind_speed", own, *columns):
+                if column not in runs or not (pd.to_numeric(runs[column], "coerce") > 0).all():
+                    raise InputError(f"The {state} runs need a column {column}, above 0 in each.")
+            if len(runs) < least:
+                raise InputError(
+                    f"There are {len(runs)} sound {state} runs, and {least} are needed."
+                )
+
+    def idling_damage(
+        self, columns: tuple[str, ...], m: float, speed: Array, sigma: Array
+    ) -> Array:
+        """Return DEL^m while idling [m/s], by a power law in speed and sigma through the runs."""
+        if (key := ("idling", columns, m)) not in self._fits:
+            terms = _terms(*(self.idling[name].to_numpy(float) for name in ("wind_speed", "sigma")))
+            damage = _damage(self.idling, columns, m)
+            # The runs that do most damage count most, and the sum over them all is kept.
+            weight = damage ** (0.5 / m)
+            law = np.linalg.lstsq(terms * weight[:, None], np.log(damage) * weight)[0]
+            law[0] += np.log(damage.sum() / np.exp(terms @ law).sum())
+            self._fits[key] = law
+        return np.exp(_terms(speed, np.maximum(sigma, 0.05)) @ self._fits[key])
+
+    def event_damage(self, columns: tuple[str, ...], m: float, speed: Array) -> Array:
+        """Return the DEL^m of a 10-minute period that has the cycles of one stop and one start."""
+        total = np.zeros(len(speed))
+        for state in ("startup", "shutdown"):
+            if (key := (state, columns, m)) not in self._fits:
+                runs = getattr(self, state)
+                damage = pd.Series(_damage(runs, columns, m) * runs["duration"].to_numpy() / PERIOD)
+                by_speed = damage.groupby(runs["wind_speed"].to_numpy(float)).mean()
+                self._fits[key] = np.array([by_speed.index, by_speed ** (1 / m)])
+            total += np.interp(speed, *self._fits[key]) ** m
+        return total
+
+
+def _damage(runs: pd.DataFrame, columns: Sequence[str], m: float) -> Array:
+    return np.mean(runs[list(columns)].to_numpy(float) ** m, axis=1)
+
+
+def _terms(speed: Array, sigma: Array) -> Array:
+    return np.stack(np.broadcast_arrays(1.0, np.log(speed), np.log(sigma)), axis=-1)

@@ -1,0 +1,1 @@
+"""What would make a site suitable, and what it would cost."""

@@ -1,0 +1,184 @@
+"""What stopping or derating a turbine does, by direction and speed, to damage and to energy.
+
+Damage is in units of the class's, so that a position's sum is its load index to the power m.
+Each effect holds for one rule alone; a plan is checked in full afterwards.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from surrogate.arrays import Array
+from surrogate.climate.conditions import ASSUMED, BinnedWind, bin_centres
+from surrogate.climate.site import SiteClimate
+from surrogate.climate.steps import direction_step, speed_step
+from surrogate.farm.deficits import DIRECTIONS
+from surrogate.farm.energy import power, yearly_hours
+from surrogate.farm.farm import Farm
+from surrogate.farm.wakes import Wakes, running_thrust, wake_turbulence, waked_wind
+from surrogate.surfaces.model import LoadModel
+from surrogate.verdict.basis import DesignBasis
+from surrogate.verdict.farm_position import FarmPosition
+
+#: A mode's name, or None for a stop.
+Action = str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Sums:
+    """A quantity by arc of direction and speed bin, to be summed over any rule's part of them."""
+
+    bounds: Array
+    cumulative: Array
+
+    @classmethod
+    def of(cls, bounds: Array, table: Array) -> "Sums":
+        """`table` has the axes arc, bin and load."""
+        return cls(bounds, np.pad(table.cumsum(0).cumsum(1), ((1, 0), (1, 0), (0, 0))))
+
+    def over(self, start: Array, width: Array, low: np.ndarray, high: np.ndarray) -> Array:
+        """Return the sums from `start` over `width` [deg], and from bin edge `low` to `high`."""
+        return self._up_to(start + width, low, high) - self._up_to(start, low, high)
+
+    def _up_to(self, direction: Array, low: np.ndarray, high: np.ndarray) -> Array:
+        turns, within = np.divmod(direction, 360)
+        place = np.interp(within, self.bounds, np.arange(len(self.bounds)))
+        arc = np.minimum(place.astype(int), len(self.bounds) - 2)
+        before, after, whole = (
+            self.cumulative[at, high] - self.cumulative[at, low] for at in (arc, arc + 1, -1)
+        )
+        return turns[:, None] * whole + before + (place - arc)[:, None] * (after - before)
+
+
+class DamageEffects:
+    """A position's damage as it is, and how rules of its own or of its neighbours change it."""
+
+    def __init__(self, basis: DesignBasis, position: FarmPosition) -> None:
+        self.basis, self.position = basis, position
+        self.wakes, self.wind = position.wind(basis.edges, basis.turbulence)
+        self._class = np.array(
+            [one.value ** (basis.model.loads[k].m or 1) for k, one in basis.lifetime.items()]
+        )
+        self._free = ~np.any([self.wakes.stopped, *self.wakes.modes.values()], axis=0)
+        self._normal = self._damage(basis.model, self.wind, self._free)
+
+    def own(self, action: Action) -> Sums:
+        """Return the change where the turbine itself takes this action."""
+        if action:
+            then = self._damage(self.basis.mode_model(action), self.wind, self._free)
+        else:
+            then = self._of_states(idling=True) * self.wind.probability[..., None]
+        return Sums.of(self.wakes.bounds, (then - self._normal) * self._free[..., None])
+
+    def of_neighbour(self, turbine: int, action: Action) -> Sums | None:
+        """Return the change where that turbine takes this action; None if its wake is never felt."""
+        wakes, farm = self.wakes, self.position.farm
+        source = int(np.flatnonzero(wakes.sources == turbine)[0])
+        strongest = (wakes.by_source[source] >= wakes.added) & (wakes.added > 0) & self._free
+        if not strongest.any():
+            return None
+        by_source = wakes.by_source.copy()
+        by_source[source] = self._wake_in(turbine, farm, wakes, action) * (by_source[source] > 0)
+        calmer = replace(wakes, added=by_source.max(axis=0))
+        wind = waked_wind(self.position.climate, calmer, self.basis.turbulence)
+        change = self._damage(self.basis.model, wind, strongest) - self._normal
+        return Sums.of(wakes.bounds, change * strongest[..., None])
+
+    def of_stops(self, start: Array, width: Array, low: np.ndarray, high: np.ndarray) -> Array:
+        """Return the damage of the starts and stops that rules of the turbine's own add."""
+        edges, bounds, record = (
+            self.wakes.edges,
+            self.wakes.bounds,
+            self.position.climate.measurement,
+        )
+        speeds, probability = bin_centres(edges), self.wind.probability
+        each = probability[..., None] * self._of_states(idling=False)
+        turning = Sums.of(bounds, each * direction_step(record, speeds)[:, None] / 2)
+        rising = Sums.of(bounds, each * (speed_step(record, speeds) / np.diff(edges))[:, None] / 2)
+        sides = sum(
+            turning.over(side - 0.5, np.ones(len(side)), low, high)
+            for side in (start % 360 + 360, start + width)
+        )
+        ends = (low > 0)[:, None] * rising.over(start, width, low, low + 1)
+        ends += (high < len(speeds))[:, None] * rising.over(start, width, high - 1, high)
+        return sides * (width < 360)[:, None] + ends
+
+    def _wake_in(self, turbine: int, farm: Farm, wakes: Wakes, action: Action) -> Array | float:
+        if action is None:
+            return 0.0
+        layout, own = farm.layout, self.position.index
+        apart = np.hypot(layout.x[turbine] - layout.x[own], layout.y[turbine] - layout.y[own])
+        thrust = running_thrust(
+            farm, turbine, bin_centres(wakes.bounds), wakes.edges, farm.modes[action]
+        )
+        return wake_turbulence(
+            bin_centres(wakes.edges), apart / layout.rotor_diameter[turbine], thrust
+        )
+
+    def _damage(self, model: LoadModel, wind: BinnedWind, cells: np.ndarray) -> Array:
+        """Return the damage by arc, bin and load, in these cells alone."""
+        speed = (
+            np.broadcast_to(bin_centres(wind.edges), cells.shape)
+            if wind.speed is None
+            else wind.speed
+        )
+        tables = {"wind_speed": speed} | {name: getattr(wind, name) for name in ASSUMED}
+        rows = {
+            name: np.repeat(table[cells], len(wind.node_weights)) for name, table in tables.items()
+        }
+        x = model.points({**rows, "sigma": wind.sigma[cells].ravel(), **self.basis.constants})
+        x, row = np.unique(x, axis=0, return_inverse=True)
+        damage = np.zeros((*cells.shape, len(self._class)))
+        for at, load in enumerate(self.basis.model.loads):
+            response = model.loads[load]
+            nodes = (response.effective(x) ** (response.m or 1))[row].reshape(
+                -1, len(wind.node_weights)
+            )
+            damage[cells, at] = nodes @ wind.node_weights * wind.probability[cells]
+        return damage / self._class
+
+    def _of_states(self, idling: bool) -> Array:
+        """Return the damage of all time spent idling, or of a stop in every period."""
+        states, shape = self.basis.states, self.wind.probability.shape
+        damage, speeds = np.zeros((*shape, len(self._class))), bin_centres(self.wakes.edges)
+        sigma = self.position.wind(self.basis.edges)[1].sigma[..., 0]
+        for at, response in enumerate(self.basis.model.loads.values()):
+            if states and idling:
+                damage[..., at] = states.idling_damage(
+                    response.columns, response.m or 1, speeds, sigma
+                )
+            elif states:
+                damage[..., at] = states.event_damage(response.columns, response.m or 1, speeds)
+        return damage / self._class
+
+
+class EnergyEffects:
+    """What a turbine's rules cost the farm [MWh a year], less what those behind it gain."""
+
+    def __init__(self, farm: Farm, climates: dict[int, SiteClimate], edges: Array) -> None:
+        self._farm, self._edges, self._climates = farm, edges, climates
+        self._rotors, self._speeds = farm.rotors(edges), farm.wind_speeds(edges)
+        self._hours = {climate: yearly_hours(climate, edges) for climate in set(climates.values())}
+
+    def loss(self, turbine: int, action: Action) -> Sums:
+        """Return the energy lost by direction and speed where this turbine takes the action."""
+        farm, edges, climate = self._farm, self._edges, self._climates[turbine]
+        speeds, normal = self._speeds[:, turbine].astype(float), farm.curve_of(turbine)
+        mode = farm.modes[action] if action else None
+        lost = power(normal, climate, edges, speeds)
+        lost = self._hours[climate] * (lost - (power(mode, climate, edges, speeds) if mode else 0))
+        thrusts = normal.running(speeds), mode.running(speeds) if mode else 0 * speeds
+        before, after = ((1 - np.sqrt(1 - np.minimum(thrust, 1))) ** 2 for thrust in thrusts)
+        direction, others, shares = (
+            self._rotors.reach(turbine) if farm.wake_length else ([], [], [])
+        )
+        free = bin_centres(edges)
+        for other in set(others) & self._climates.keys():
+            own, at = self._climates[other], others == other
+            cases, curve = direction[at], farm.curve_of(other)
+            now = self._speeds[cases, other].astype(float)
+            squares = (1 - now / free) ** 2 - shares[at, None] ** 2 * (before - after)[cases]
+            then = free * (1 - np.sqrt(np.maximum(squares, 0)))
+            gain = power(curve, own, edges, then) - power(curve, own, edges, now)
+            lost[cases] -= self._hours[own][cases] * gain * (self._rotors.curve[cases, other] > 0)
+        return Sums.of(np.arange(len(DIRECTIONS) + 1.0), lost[..., None])

@@ -1,0 +1,81 @@
+"""What every position has to reach, as a limit on each of its load indices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from surrogate.arrays import Array
+from surrogate.errors import InputError
+from surrogate.verdict.component import Fatigue
+from surrogate.verdict.result import PositionLoads
+from surrogate.verdict.turbine import model_correlation, turbine_life
+
+
+@dataclass(frozen=True)
+class Target:
+    """One of three, and by default the design life.
+
+    Attributes
+    ----------
+    index
+        The highest load index, as a share of what the margins allow.
+    life
+        The least fatigue life [years].
+    chance
+        The highest chance that any component lasts less than the design life.
+    confirmed
+        The index or life has to hold at the upper end of the load model's 90 % interval.
+    """
+
+    index: float | None = None
+    life: float | None = None
+    chance: float | None = None
+    confirmed: bool = False
+
+    def __str__(self) -> str:
+        if self.chance:
+            return f"a chance of at most {self.chance:.0%} of a short life"
+        aim = (
+            f"a life of {self.life:g} years"
+            if self.life
+            else f"a load index of {self.index or 1:g}"
+        )
+        return aim + " with the model's error" * self.confirmed
+
+    def limits(self, loads: PositionLoads) -> Array:
+        """Return the highest index of each load that meets the target."""
+        fatigue = list(loads.fatigue.values())
+        if self.chance:
+            return _by_chance(loads, self.chance)
+        return np.array([self._limit(found) for found in fatigue])
+
+    def _limit(self, found: Fatigue) -> float:
+        share = (found.design_life / self.life) ** (1 / found.m) if self.life else self.index or 1.0
+        if not self.confirmed:
+            return found.allowed * share
+        _check_spread(found.index.log_std)
+        return found.allowed * share * found.index.value / found.index.p95
+
+
+def _by_chance(loads: PositionLoads, chance: float) -> Array:
+    """Give each component the chance at which the turbine, with today's correlations, has its own."""
+    fatigue = list(loads.fatigue.values())
+    spreads = np.array([found.index_distribution.log_std for found in fatigue])
+    _check_spread(float(spreads.sum()))
+    indices = np.array([found.index.value for found in fatigue])
+    at_even = np.array([f.allowed * f.index.value / f.index_distribution.median for f in fatigue])
+    alike = model_correlation(loads.basis.model)
+    low, high = float(-ndtri(chance)), float(-ndtri(chance / len(fatigue)))
+    for _ in range(8):
+        middle = (low + high) / 2
+        capped = np.minimum(at_even * np.exp(-middle * spreads) / indices, 1)
+        lowered = [found.scaled(factor) for found, factor in zip(fatigue, capped, strict=True)]
+        is_enough = turbine_life(lowered, alike).probability_short <= chance
+        low, high = (low, middle) if is_enough else (middle, high)
+    return at_even * np.exp(-high * spreads)
+
+
+def _check_spread(log_std: float) -> None:
+    if not np.isfinite(log_std):
+        raise InputError("This target needs the model's error, which its runs leave undefined.")

@@ -1,0 +1,198 @@
+"""What to do: the curtailment plan, what it costs, and the other remedies."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from surrogate.farm.curtailment import Curtailment
+from surrogate.remedies.all_remedies import Remedies
+from surrogate.remedies.moving import FARTHEST
+from surrogate.remedies.plan import Plan
+from surrogate.report.blocks import Block, Bullets, Figure, Notice, Section, Table
+from surrogate.report.part import Part
+from surrogate.report.plots import COLOURS, DESIGN, SITE, label, new_figure, new_panels
+from surrogate.report.site.advice import class_advice, margin_advice
+from surrogate.verdict.suitability import Assessment
+
+_MOST_ROSES, _MOST_RULES_SHOWN = 12, 30
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
+_BEYOND_A_PLAN = ("storm", "DLC 1.3", "DLC 1.1")
+
+
+def part(found: Remedies, after: Assessment | None = None) -> Part:
+    """Return the remedies. `after` is the farm under the plan, where the report is of that."""
+    plan, rules = found.plan, _rule_table(found.plan.rules if found.plan else [])
+    sentence, left = _sentence(found), _left_open(after or found.before)
+    blocks: list[Block] = [Notice(sentence, "info" if plan else "warning"), *map(Notice, left)]
+    if plan and plan.rules:
+        blocks += [_shown_rules(rules, plan), _roses(plan.rules, found.before.basis.edges[-1])]
+    if len(found.curve) > 1:
+        blocks.append(_curve(found))
+    if others := _others(found):
+        blocks.append(Bullets("Other remedies", others))
+    results: dict[str, Any] = {
+        "target": asdict(found.target),
+        "found": plan is not None,
+        "rules": rules,
+    }
+    tables = {"plan": rules, "life_against_energy": found.curve}
+    if plan:
+        results |= {"energy_lost": plan.energy_lost, "loss": plan.loss, "gap": plan.gap}
+        tables["plan_indices"] = plan.indices
+    results |= {"left_open": left, "other_remedies": others, "move": found.move}
+    section = Section("What to do", blocks, starts_page=True)
+    return Part({"plan": results}, tables, [section], [sentence, *left[:1]])
+
+
+def _sentence(found: Remedies) -> str:
+    if found.plan is None:
+        return found.refusal
+    if not (rules := found.plan.rules):
+        return f"Every position has {found.target} or better, so no further curtailment is needed."
+    turbines = len({rule.turbines for rule in rules})
+    return (
+        f"A plan of {len(rules)} rule{'s' * (len(rules) > 1)} on {turbines} turbine{'s' * (turbines > 1)} "
+        f"brings every position to {found.target}. It loses {found.plan.energy_lost:,.0f} MWh a "
+        f"year, or {found.plan.loss:.2%} of the energy."
+    )
+
+
+def _left_open(assessment: Assessment) -> list[str]:
+    """Return the extreme loads and winds that are above their limits: a plan is for fatigue."""
+    findings = {
+        one.topic: f"At {name}, {one.text[0].lower()}{one.text[1:]}"
+        for name, result in reversed(assessment.positions.items())
+        for one in result.findings
+        if one.topic in _BEYOND_A_PLAN and one.cause in ("exceeds", "above")
+    }
+    if not findings:
+        return []
+    remedies = " ".join([class_advice(assessment), *margin_advice(assessment, fatigue=False)])
+    return [
+        f"The plan is for fatigue, and does not cure this. {' '.join(findings.values())} {remedies}"
+    ]
+
+
+def _others(found: Remedies) -> list[str]:
+    before, name = found.before, found.before.limiting.position.name
+    if found.wakes_decide is None:
+        return []
+    move = f"Moving {name} does not help: it misses the target in free wind too."
+    if found.move:
+        move = (
+            f"Move {name} about {found.move.distance:,.0f} m to the "
+            f"{_COMPASS[round(found.move.bearing / 45)]}. That brings this turbine to the target, "
+            "and changes its neighbours' wakes, so assess the new layout."
+        )
+    elif found.wakes_decide:
+        move = f"No move of {name} alone within {FARTHEST:g} diameters brings it to the target."
+    return [class_advice(before), *margin_advice(before), move]
+
+
+def _rule_table(rules: Sequence[Curtailment]) -> pd.DataFrame:
+    columns = ["turbine", "action", "from_direction", "to_direction", "from_speed", "to_speed"]
+    rows = [
+        (
+            rule.turbines[0],
+            rule.mode or "stop",
+            rule.start,
+            rule.end,
+            rule.lowest_speed,
+            rule.highest_speed,
+        )
+        for rule in rules
+    ]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _shown_rules(rules: pd.DataFrame, plan: Plan) -> Table:
+    headings = ["Turbine", "Action", "From [deg]", "To [deg]", "From [m/s]", "To [m/s]"]
+    caption = (
+        "Directions run clockwise, and speeds are those of the free wind. By the solver's bound, "
+        f"no choice among such rules loses {np.ceil(100 * plan.gap):.0f}% less."
+        + f" tables/plan.csv has all {len(rules)}."
+        * (len(rules) > _MOST_RULES_SHOWN)
+    )
+    shown = rules.set_axis(headings, axis=1).head(_MOST_RULES_SHOWN)
+    return Table(shown, caption, dict.fromkeys(headings[2:], "g"), title="The rules")
+
+
+def _roses(rules: Sequence[Curtailment], cut_out: float) -> Figure:
+    names = list(dict.fromkeys(rule.turbines[0] for rule in rules))
+    shown, columns = names[:_MOST_ROSES], min(len(names), 4)
+    specs = [[{"type": "polar"}] * columns] * -(-len(shown) // columns)
+    figure, panels = new_panels(shown, columns, 190, specs=specs, horizontal_spacing=0.08)
+    colours = dict(
+        zip(
+            dict.fromkeys([None, *(rule.mode for rule in rules)]),
+            [DESIGN, SITE, *COLOURS[2:]] * 9,
+            strict=False,
+        )
+    )
+    for rule in rules:
+        if rule.turbines[0] in shown:
+            action = label(rule.mode or "stop")
+            figure.add_barpolar(
+                theta=[rule.start + rule.width / 2],
+                width=[rule.width],
+                base=[rule.lowest_speed],
+                r=[rule.highest_speed - rule.lowest_speed],
+                name=action,
+                legendgroup=action,
+                showlegend=action not in [trace.name for trace in figure.data],
+                marker_color=colours[rule.mode],
+                **panels[shown.index(rule.turbines[0])],
+            )
+    compass = {"tickvals": [90, 180, 270], "ticktext": ["E", "S", "W"], "gridcolor": "#E6E9EC"}
+    figure.update_polars(
+        barmode="overlay",
+        bgcolor="white",
+        angularaxis={"direction": "clockwise", "linecolor": "#8A939C", **compass},
+        radialaxis={
+            "range": [0, cut_out],
+            "tickvals": [10, 20],
+            "gridcolor": "#E6E9EC",
+            "angle": 90,
+            "tickangle": 90,
+        },
+    )
+    more = f" The first {len(shown)} of {len(names)} turbines are shown." * (
+        len(names) > len(shown)
+    )
+    return Figure(
+        figure, f"Each turbine's rules, by where the wind comes from and its speed [m/s].{more}"
+    )
+
+
+def _curve(found: Remedies) -> Figure:
+    figure = new_figure("Energy lost [%]", "Shortest life in the farm [years]", 270)
+    figure.add_scatter(x=100 * found.curve["loss"], y=found.curve["life"], name="The least loss")
+    if found.plan and found.plan.rules:
+        table, positions = found.plan.indices, found.before.positions
+        lives = [
+            fatigue.life * (row.load_index_before / row.load_index) ** fatigue.m
+            for row in table[table["is_own"]].itertuples()
+            for fatigue in [positions[row.position].fatigue[row.load]]
+        ]
+        marker = {"color": DESIGN, "size": 11}
+        figure.add_scatter(
+            x=[100 * found.plan.loss],
+            y=[min(lives)],
+            name="This plan",
+            mode="markers",
+            marker=marker,
+        )
+    caption = "What a longer life costs. The line splits rules at will, so a real plan loses a little more."
+    return Figure(figure, caption)

@@ -1,0 +1,69 @@
+"""From a site study's settings to its assessed positions."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from surrogate.errors import InputError
+from surrogate.io.stored.load_table import read_load_table
+from surrogate.io.stored.model_file import load_model
+from surrogate.report.part import Part
+from surrogate.study.site.given import NOTHING, Given
+from surrogate.study.site.model import open_model
+from surrogate.study.site.positions import read_positions
+from surrogate.study.site.settings import Settings
+from surrogate.surfaces.model import LoadModel
+from surrogate.verdict.basis import DesignBasis
+from surrogate.verdict.detail.case import SiteCase
+from surrogate.verdict.farm_position import FarmPosition
+from surrogate.verdict.position import Position
+from surrogate.verdict.suitability import Assessment, assess_positions
+
+
+def open_positions(
+    settings: Settings, folder: Path, given: Given = NOTHING
+) -> tuple[dict[str, DesignBasis], list[Position], Part]:
+    """Return the basis by type of turbine, the positions, and what reading has to report."""
+    bases = {"": settings.basis(open_model(settings.model, folder, given.model))}
+    bases[""] = replace(bases[""], modes=_mode_models(settings, folder))
+    for name, kind in settings.farm.types.items() if settings.farm else ():
+        if kind.model or kind.design_class or kind.margins:
+            own = settings.of_type(kind)
+            bases[name] = own.basis(
+                open_model(own.model, folder) if kind.model else bases[""].model
+            )
+            bases[name] = bases[name] if kind.model else replace(bases[name], modes=bases[""].modes)
+    return bases, *read_positions(settings, bases, folder, given)
+
+
+def _mode_models(settings: Settings, folder: Path) -> dict[str, LoadModel]:
+    models = {}
+    for name, mode in settings.modes.items():
+        try:
+            models[name] = load_model(mode.model, folder)
+        except InputError as error:
+            raise InputError(
+                f"The mode {name!r} needs a model under [farm.modes]: {error}"
+            ) from None
+    return models
+
+
+def assessed(bases: Mapping[str, DesignBasis], positions: Sequence[Position]) -> Assessment:
+    """Return each position against the basis of its type."""
+    types = {
+        p.name: p.farm.layout.type_of(p.index) for p in positions if isinstance(p, FarmPosition)
+    }
+    own = {name: bases[kind] for name, kind in types.items() if kind in bases}
+    return assess_positions(bases[""], positions, own)
+
+
+def open_case(settings: Settings, folder: Path, given: Given = NOTHING) -> tuple[SiteCase, Part]:
+    """Return the assessed site, and what reading it has to report."""
+    bases, positions, reading = open_positions(settings, folder, given)
+    assessment = assessed(bases, positions)
+    for position, table in settings.verify.items():
+        try:
+            assessment = assessment.verified(read_load_table(folder / table), position)
+        except InputError as error:
+            raise InputError(f"verify.{position}: {table}: {error}") from None
+    return SiteCase(assessment), reading
