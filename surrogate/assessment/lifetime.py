@@ -90,6 +90,14 @@ def whole_life_del(
     return with_other(lifetime_del(model, load, x, conditions.probability), model, load, conditions)
 
 
+def plain_del(model: LoadModel, load: str, conditions: Conditions) -> float:
+    """Return the value of `whole_life_del` alone, which is faster."""
+    response, m = model.load(load), model.load(load).m or 1.0
+    own = conditions.probability @ response.effective(model.points(conditions.values)) ** m
+    other = conditions.other(load).damage if conditions.other else 0.0
+    return float(max(own + other, 1e-3 * own) ** (1 / m))
+
+
 def with_other(
     production: LifetimeDEL, model: LoadModel, load: str, conditions: Conditions
 ) -> LifetimeDEL:

@@ -1,8 +1,8 @@
 """The rules that a plan chooses among, each with its cost and its effect on the damage."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from itertools import combinations
+from dataclasses import dataclass, replace
+from itertools import combinations, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -15,6 +15,7 @@ from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
 _SECTOR_WIDTHS = (30.0, 90.0, 180.0)  # deg; each starts at every edge of twelve sectors
 _MOST_SPEED_LIMITS = 12
 _LEAST_COST = 1.0  # MWh a year: a rule that does nothing is not free to set up
+_OF_A_RULE = ("turbine", "action", "start", "width", "low", "high", "cost", "is_cell")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,8 @@ class Candidates:
     """Rules as arrays. `low` and `high` are places among the bins' edges.
 
     `effect` has a row for each load of each position, and holds the change of its damage.
-    `touches` has a row for each position, and marks the rules whose effect on it was counted.
+    `helped` is each row's position. Those marked `is_cell` are no rules, but the smallest pieces
+    of which rules consist, without the damage of starts and stops.
     """
 
     turbine: np.ndarray
@@ -32,14 +34,29 @@ class Candidates:
     low: np.ndarray
     high: np.ndarray
     cost: Array
+    is_cell: np.ndarray
     effect: sparse.csc_array
-    touches: sparse.csc_array
+    helped: np.ndarray
 
     def only(self, kept: np.ndarray) -> "Candidates":
         """Return these of the rules."""
-        return Candidates(
-            **{k: v[kept] if v.ndim == 1 else v[:, kept] for k, v in vars(self).items()}
-        )
+        each = {key: getattr(self, key)[kept] for key in _OF_A_RULE}
+        return replace(self, effect=self.effect[:, kept], **each)
+
+    def without_help(self, turbines: np.ndarray, but: np.ndarray | None = None) -> "Candidates":
+        """Return the rules without what they spare these turbines as neighbours, `but` for some."""
+        effect = self.effect.copy()
+        rule = np.repeat(np.arange(len(self.cost)), np.diff(effect.indptr))
+        helped = self.helped[effect.indices]
+        is_help = np.isin(helped, turbines) & (helped != self.turbine[rule]) & (effect.data < 0)
+        effect.data[is_help & ~np.isin(rule, [] if but is None else but)] = 0
+        return replace(self, effect=effect)
+
+    def overlaps(self, other: "Candidates", at: int) -> np.ndarray:
+        """Mark the rules that share a direction and a speed with one rule of `other`."""
+        ahead = (other.start[at] - self.start) % 360
+        in_direction = (ahead < self.width - 1e-6) | (360 - ahead < other.width[at] - 1e-6)
+        return in_direction & (self.low < other.high[at]) & (other.low[at] < self.high)
 
     def rule(self, at: int, farm: Farm, edges: Array) -> Curtailment:
         """Return one of them as a rule of the farm."""
@@ -59,21 +76,15 @@ def candidates(
 
     Keys are places in the layout, and `rows` gives each position's rows of the effects.
     """
-    order = {position: at for at, position in enumerate(damage)}
+    helped = np.concatenate([np.full(own.stop - own.start, at) for at, own in rows.items()])
     parts = [
-        _of_turbine(turbine, action, damage, energy, rows, order)
+        _of_turbine(turbine, action, damage, energy, helped)
         for turbine, own in actions.items()
         for action in own
     ]
-    return Candidates(
-        **{
-            key: np.concatenate(values)
-            if values[0].ndim == 1
-            else sparse.hstack(values, format="csc")
-            for key in vars(parts[0])
-            for values in [[getattr(part, key) for part in parts]]
-        }
-    )
+    each = {key: np.concatenate([getattr(part, key) for part in parts]) for key in _OF_A_RULE}
+    effect = sparse.hstack([part.effect for part in parts], format="csc")
+    return Candidates(**each, effect=effect, helped=helped)
 
 
 def _of_turbine(
@@ -81,8 +92,7 @@ def _of_turbine(
     action: Action,
     damage: Mapping[int, DamageEffects],
     energy: EnergyEffects,
-    rows: Mapping[int, slice],
-    order: Mapping[int, int],
+    helped: np.ndarray,
 ) -> Candidates:
     any_one = next(iter(damage.values()))
     farm, edges = any_one.position.farm, any_one.wakes.edges
@@ -105,9 +115,12 @@ def _of_turbine(
         arcs += [(start, width) for width in _SECTOR_WIDTHS for start in np.arange(15.0, 360, 30)]
         arcs.append((0.0, 360.0))
     limits = np.unique(np.linspace(0, len(edges) - 1, _MOST_SPEED_LIMITS).round().astype(int))
-    speeds = np.array(list(combinations(limits, 2)))
-    start, width = np.repeat(np.reshape(arcs, (-1, 2)), len(speeds), axis=0).T
-    low, high = np.tile(speeds, (len(arcs), 1)).T
+    sides = np.unique(np.round([(start + part) % 360 for start, w in arcs for part in (0, w)], 1))
+    pieces = zip(sides, np.diff(sides, append=sides[:1] + 360), strict=True)
+    shapes = [(*arc, *ends, False) for arc in arcs for ends in combinations(limits, 2)]
+    shapes += [(*arc, *ends, True) for arc in pieces for ends in pairwise(limits)]
+    start, width, *places, kind = np.reshape(shapes, (-1, 5)).T
+    low, high = np.array(places, dtype=int)
     allowed = (width < 360) | (high - low < len(edges) - 1) | bool(action)
     for rule in farm.curtailments_of(turbine):
         ahead = (rule.start - start) % 360
@@ -117,28 +130,28 @@ def _of_turbine(
         )
     shape = start, width, low, high = tuple(v[allowed] for v in (start, width, low, high))
 
-    changes = {
-        at: sums.over(*shape) * (width < _SECTOR_WIDTHS[0])[:, None] for at, sums in felt.items()
-    }
+    is_cell = kind[allowed] > 0
+
+    # A wide rule is for the turbine's own sake. What it does for others shows in the full check.
+    is_narrow = is_cell | (width < _SECTOR_WIDTHS[0])
+    changes = {at: sums.over(*shape) * is_narrow[:, None] for at, sums in felt.items()}
     if own:
-        changes[turbine] = own.own(action).over(*shape) + (0 if action else own.of_stops(*shape))
+        stops = 0 if action else own.of_stops(*shape) * ~is_cell[:, None]
+        changes[turbine] = own.own(action).over(*shape) + stops
     entries = [
-        (rows[at].start + load, rule, v[rule, load])
+        (np.argmax(helped == at) + load, rule, v[rule, load])
         for at, v in changes.items()
         for rule, load in [np.nonzero(np.abs(v) > 1e-7)]
     ]
-    touched = [
-        (np.full(len(rule), order[at]), rule, np.ones(len(rule)))
-        for at, v in changes.items()
-        for rule in [np.flatnonzero((np.abs(v) > 1e-7).any(axis=1) | (at == turbine))]
-    ]
+    lost = energy.loss(turbine, action).over(*shape)[:, 0]
     return Candidates(
         np.full(len(start), turbine),
         np.full(len(start), action, dtype=object),
         *shape,
-        np.maximum(energy.loss(turbine, action).over(*shape)[:, 0], 0) + _LEAST_COST,
-        _matrix(entries, max(own_rows.stop for own_rows in rows.values()), len(start)),
-        _matrix(touched, len(order), len(start)),
+        np.where(is_cell, lost, np.maximum(lost, 0) + _LEAST_COST),
+        is_cell,
+        _matrix(entries, len(helped), len(start)),
+        helped,
     )
 
 

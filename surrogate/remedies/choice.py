@@ -1,5 +1,11 @@
-"""Choose the rules that lose least energy, as a mixed-integer linear programme for HiGHS."""
+"""Choose the rules that lose least energy, with linear and mixed-integer programmes for HiGHS.
 
+A linear programme over the smallest cells of direction and speed gives a bound, and a price for
+each damage. Prices suggest whole sets of rules for each turbine, and an integer programme picks
+one set a turbine. Last, single rules are exchanged for cheaper ones while every limit holds.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,10 +13,13 @@ from scipy import optimize, sparse
 
 from surrogate.arrays import Array
 from surrogate.remedies.candidates import Candidates
+from surrogate.remedies.rule_sets import RuleSet, RuleSets
 
-_GAP, _NODES, _SECONDS = 0.005, 300, 30
-# The rules that the integer search keeps, in all and at least for each turbine.
-_KEPT, _KEPT_A_TURBINE = 1200, 20
+_PRICE_FACTORS = (0.6, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0, 3.0, 10.0)
+_PRICINGS, _ATTEMPTS, _SMALL_FARM = 2, 6, 20
+# Further sets from varied prices: for the whole farm, and the most for one turbine.
+_VARIED_SETS, _MOST_VARIED = 600, 100
+_SOLVER = {"mip_rel_gap": 0.02, "node_limit": 20, "time_limit": 60}
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,98 +31,117 @@ class Choice:
     bound: float
 
 
-def relaxed(rules: Candidates, room: Array, most_rules: int) -> optimize.OptimizeResult:
-    """Solve for fractions of rules. `room` is the most by which each damage may change."""
-    count = _one_hot(rules.turbine)
-    matrix = sparse.vstack([rules.effect, count], format="csc")
-    limits = np.append(room, np.full(count.shape[0], most_rules))
-    # Most rules are of no use, so the programme grows by those that its prices call for.
-    used = _promising(rules, room)
-    for _ in range(8):
-        found = optimize.linprog(rules.cost[used], matrix[:, used], limits, bounds=(0, 1))
-        if found.status:
-            if used.all():
-                return found
-            used[:] = True
-            continue
-        found.reduced = rules.cost - found.ineqlin.marginals @ matrix
-        wanted = np.flatnonzero(~used & (found.reduced < -1e-6))
-        found.bound = found.fun + found.reduced[wanted].sum()
-        if not len(wanted):
-            break
-        used[wanted[np.argsort(found.reduced[wanted])[:5000]]] = True
-    return found
-
-
-def _promising(rules: Candidates, room: Array) -> np.ndarray:
-    """Mark, for each damage that has to fall, the most efficient rules and the cheapest enough."""
-    kept, by_row = np.zeros(len(rules.cost), dtype=bool), rules.effect.tocsr()
-    for row in np.flatnonzero(room < 0):
-        span = slice(*by_row.indptr[row : row + 2])
-        columns, gain = by_row.indices[span], -by_row.data[span]
-        for needed in (np.inf, -room[row], -room[row] / 2):
-            worth = np.minimum(gain, needed) / rules.cost[columns]
-            kept[columns[np.argsort(-worth)[:8]]] = True
-    return kept
+def relaxed(rules: Candidates, room: Array) -> optimize.OptimizeResult:
+    """Solve for shares of cells, however many. `room` is the most that each damage may change."""
+    cells = rules.only(np.flatnonzero(rules.is_cell))
+    places = np.column_stack([cells.turbine, cells.start, cells.low])
+    once = _one_hot(np.unique(places, axis=0, return_inverse=True)[1].ravel())
+    once = once[np.flatnonzero(once.sum(axis=1) > 1)]
+    limits = np.append(room, np.ones(once.shape[0]))
+    return optimize.linprog(cells.cost, sparse.vstack([cells.effect, once]), limits, bounds=(0, 1))
 
 
 def choose(rules: Candidates, room: Array, most_rules: int) -> Choice | None:
     """Return the cheapest choice that was found, or None if there is none."""
-    fractions = relaxed(rules, room, most_rules)
-    if fractions.status:
+    shares = relaxed(rules, room)
+    if shares.status:
         return None
-    turbines = np.unique(rules.turbine)
-    for widening in (1, 5):
-        kept, each = (
-            _promising(rules, room),
-            widening * max(_KEPT // len(turbines), _KEPT_A_TURBINE),
-        )
+    prices, rules = (
+        -shares.ineqlin.marginals[: len(room)],
+        rules.only(np.flatnonzero(~rules.is_cell)),
+    )
+    turbines = [RuleSets(rules, at, most_rules) for at in np.unique(rules.turbine)]
+    attempts, best = _ATTEMPTS if len(turbines) <= _SMALL_FARM else 2, None
+    for left in reversed(range(attempts)):
+        for _ in range(_PRICINGS):
+            prices = _Master(turbines, room, prices).prices()
+        if (sets := _Master(turbines, room, prices).best_sets()) is None:
+            break
+        _exchange(turbines, sets, room, prices)
+        chosen = np.concatenate([t.places[list(s)] for t, s in zip(turbines, sets, strict=True)])
+        own = rules.only(chosen)
+        doubled = _counted_twice(own)
+        if (not doubled or not left) and (best is None or own.cost.sum() < best.cost):
+            best = Choice(own, float(own.cost.sum()), max(shares.fun, 0))
+        if doubled and left:
+            # Such rules lose their credit for helping. At last only those keep it that earned it.
+            alike = [rules.overlaps(own, at) & (rules.turbine == own.turbine[at]) for at in doubled]
+            kept = np.flatnonzero(~np.any(alike, 0)) if left > 1 else np.delete(chosen, doubled)
+            rules = rules.without_help(own.turbine, kept)
+            for turbine in turbines:
+                turbine.effect = rules.effect[:, turbine.places][turbine.rows].toarray()
+        elif attempts == 2:
+            break
+    return best
+
+
+class _Master:
+    """The choice of one set for each turbine, after these prices have suggested more."""
+
+    def __init__(self, turbines: Sequence[RuleSets], room: Array, prices: Array) -> None:
         for turbine in turbines:
-            own = np.flatnonzero(rules.turbine == turbine)
-            kept[own[np.argsort(fractions.reduced[own])[:each]]] = True
-        few = rules.only(np.flatnonzero(kept))
-        found = optimize.milp(
-            few.cost,
-            integrality=np.ones(len(few.cost)),
-            bounds=optimize.Bounds(0, 1),
-            constraints=[
-                optimize.LinearConstraint(few.effect, ub=room),
-                optimize.LinearConstraint(_one_hot(few.turbine), ub=most_rules),
-                optimize.LinearConstraint(_overlaps(few), ub=1),
-            ],
-            options={"mip_rel_gap": _GAP, "node_limit": _NODES, "time_limit": _SECONDS},
+            for factor in _PRICE_FACTORS:
+                turbine.suggest(factor * prices)
+        self.room, self.highest_price = room, max(prices.max(), 1)
+        self.columns = [(at, own) for at, turbine in enumerate(turbines) for own in turbine.sets]
+        self.cost = np.array([turbines[at].cost(own) for at, own in self.columns])
+        effect = np.zeros((len(room), len(self.columns)))
+        for column, (at, own) in enumerate(self.columns):
+            effect[turbines[at].rows, column] = turbines[at].change(own)
+        self.effect = sparse.csr_array(effect)
+        self.one_each = _one_hot(np.array([at for at, _ in self.columns]))
+
+    def prices(self) -> Array:
+        """A limit may be missed at a high price, which then calls for sets that keep it."""
+        limits, turbines = len(self.room), self.one_each.shape[0]
+        shares = optimize.linprog(
+            np.append(self.cost, np.full(limits, 10 * self.highest_price)),
+            sparse.hstack([self.effect, -sparse.eye_array(limits)]),
+            self.room,
+            sparse.hstack([self.one_each, sparse.csr_array((turbines, limits))]),
+            np.ones(turbines),
         )
-        if found.x is not None:
-            return Choice(
-                few.only(np.flatnonzero(found.x > 0.5)), found.fun, max(fractions.bound, 0)
-            )
-    return None
+        return -shares.ineqlin.marginals
+
+    def best_sets(self) -> list[RuleSet] | None:
+        limits = [
+            optimize.LinearConstraint(self.effect, ub=self.room),
+            optimize.LinearConstraint(self.one_each, 1, 1),
+        ]
+        found = optimize.milp(
+            self.cost, integrality=1, bounds=(0, 1), constraints=limits, options=dict(_SOLVER)
+        )
+        if found.x is None:
+            return None
+        return [self.columns[at][1] for at in np.flatnonzero(found.x > 0.5)]
+
+
+def _exchange(
+    turbines: Sequence[RuleSets], sets: list[RuleSet], room: Array, prices: Array
+) -> None:
+    left = room + 1e-9
+    for turbine, own in zip(turbines, sets, strict=True):
+        left[turbine.rows] -= turbine.change(own)
+    for at, turbine in enumerate(turbines):
+        left[turbine.rows] += turbine.change(sets[at])
+        for _ in range(min(_VARIED_SETS // len(turbines), _MOST_VARIED)):
+            turbine.suggest(prices, varied=True)
+        around = list(turbine.sets)
+        while (cheaper := turbine.cheapest(sets[at], around, left[turbine.rows])) != sets[at]:
+            sets[at], around = cheaper, []
+        turbine.sets[sets[at]] = None
+        left[turbine.rows] -= turbine.change(sets[at])
+
+
+def _counted_twice(own: Candidates) -> list[int]:
+    """Return the chosen rules that help a neighbour while it has a rule in force itself."""
+    return [
+        at
+        for at in range(len(own.cost))
+        for helped in [np.isin(own.turbine, own.helped[own.effect[:, [at]].indices])]
+        if (own.overlaps(own, at) & helped & (own.turbine != own.turbine[at])).any()
+    ]
 
 
 def _one_hot(groups: np.ndarray) -> sparse.csr_array:
-    row = np.unique(groups, return_inverse=True)[1]
-    return sparse.csr_array((np.ones(len(row)), (row, np.arange(len(row)))))
-
-
-def _overlaps(rules: Candidates) -> sparse.csr_array:
-    """Return rows of rules of which one at most may be chosen.
-
-    A turbine's rules must not overlap. Nor may those that help one position, which would count
-    the same damage twice.
-    """
-    groups, found = sparse.vstack([_one_hot(rules.turbine), rules.touches], format="csr"), set()
-    for first, stop in zip(groups.indptr[:-1], groups.indptr[1:], strict=True):
-        own = groups.indices[first:stop]
-        # Rules that overlap all hold the first direction of one of them, and the first bin of one.
-        directions, bins = (
-            np.unique(rules.start[own])[:, None] + 0.01,
-            np.unique(rules.low[own])[:, None],
-        )
-        in_direction = (directions - rules.start[own]) % 360 < rules.width[own]
-        in_speed = (rules.low[own] <= bins) & (bins < rules.high[own])
-        cells = (in_direction[:, None] & in_speed).reshape(-1, max(len(own), 1))
-        found |= {tuple(own[cell]) for cell in cells[cells.sum(axis=1) > 1]}
-    matrix = sparse.lil_array((max(len(found), 1), len(rules.cost)))
-    for row, columns in enumerate(sorted(found)):
-        matrix[row, list(columns)] = 1
-    return matrix.tocsr()
+    return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))

@@ -71,7 +71,7 @@ class DamageEffects:
         return Sums.of(self.wakes.bounds, (then - self._normal) * self._free[..., None])
 
     def of_neighbour(self, turbine: int, action: Action) -> Sums | None:
-        """Return the change where that turbine takes this action; None if its wake is never felt."""
+        """Return the change where that turbine takes this action; None if it is never felt."""
         wakes, farm = self.wakes, self.position.farm
         source = int(np.flatnonzero(wakes.sources == turbine)[0])
         strongest = (wakes.by_source[source] >= wakes.added) & (wakes.added > 0) & self._free

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from surrogate.arrays import Array
+from surrogate.assessment.lifetime import plain_del
 from surrogate.errors import InputError, suggest
 from surrogate.farm.curtailment import Curtailment
 from surrogate.farm.energy import energy_table
@@ -16,7 +17,6 @@ from surrogate.remedies.candidates import Candidates, candidates
 from surrogate.remedies.choice import choose, relaxed
 from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
 from surrogate.remedies.target import Target
-from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.component import assess_fatigue
 from surrogate.verdict.farm_position import FarmPosition
@@ -67,9 +67,8 @@ class Planner:
         self._loads = {_position(loads).index: loads for loads in (*own, *others)}
         self.farm, self._edges = _position(own[0]).farm, own[0].basis.edges
         for name in sorted(set(fixed) - set(self.farm.layout.names)):
-            raise InputError(
-                f"There is no turbine {name!r} to keep fixed. {suggest(name, self.farm.layout.names)}"
-            )
+            known = suggest(name, self.farm.layout.names)
+            raise InputError(f"There is no turbine {name!r} to keep fixed. {known}")
         self._climates = {_position(loads).index: loads.position.climate for loads in own}
         ends = np.cumsum([0, *(len(loads.fatigue) for loads in self._loads.values())])
         self._rows = {at: slice(*ends[n : n + 2]) for n, at in enumerate(self._loads)}
@@ -120,14 +119,15 @@ class Planner:
         lives = np.array([f.life for loads in self._loads.values() for f in loads.fatigue.values()])
         now, design = lives[own].min(), self._own[0].basis.life
         rows = [(now, 0.0)]
-        for life in (
-            np.linspace(now, max(1.25 * design, 1.5 * now), steps)[1:] if self._candidates else ()
-        ):
+        if (rules := self._candidates) is None:
+            return pd.DataFrame(rows, columns=["life", "loss"])
+        rules = rules.only(np.flatnonzero(rules.is_cell)).without_help(np.unique(rules.turbine))
+        for life in np.linspace(now, max(1.25 * design, 1.5 * now), steps)[1:]:
             room = np.full(len(lives), 1e6)
             room[own] = ((lives / life - 1) * self._now**self._m)[own]
-            if (found := relaxed(self._candidates, room, self._most_rules)).status:
+            if (found := relaxed(rules, room)).status:
                 break
-            rows.append((life, found.bound / self._net))
+            rows.append((life, max(found.fun, 0) / self._net))
         return pd.DataFrame(rows, columns=["life", "loss"])
 
     def _limits(self, target: Target) -> Array:
@@ -208,8 +208,7 @@ def indices_in(loads: PositionLoads, farm: Farm, names: Collection[str] = ()) ->
     conditions = {m: basis.conditions_at(position, m) for m in set(exponents.values())}
     return np.array(
         [
-            LifetimeLoad(basis.model, name, conditions[exponents[m]]).value
-            / basis.lifetime[name].value
+            plain_del(basis.model, name, conditions[exponents[m]]) / basis.lifetime[name].value
             for name, m in wanted.items()
         ]
     )

@@ -59,7 +59,7 @@ class Target:
 
 
 def _by_chance(loads: PositionLoads, chance: float) -> Array:
-    """Give each component the chance at which the turbine, with today's correlations, has its own."""
+    """Give each component the same chance, such that the whole turbine has the wanted one."""
     fatigue = list(loads.fatigue.values())
     spreads = np.array([found.index_distribution.log_std for found in fatigue])
     _check_spread(float(spreads.sum()))

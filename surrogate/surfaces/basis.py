@@ -25,6 +25,9 @@ class Basis(Protocol):
     def evaluate(self, x: Array, weights: Array) -> Array:
         """Return `features(x) @ weights`, without the cost of the features."""
 
+    def summed(self, x: Array, shares: Array) -> Array:
+        """Return `shares @ features(x)`."""
+
     def prior_root(self) -> Array | None:
         """Return R, where the weights are R z with z standard normal; None for least squares."""
 
@@ -66,6 +69,9 @@ class Terms:
     def features(self, x: Array) -> Array:
         distances, polynomials = self._factors(x)
         return distances[:, self._kept[0]] * polynomials[:, self._kept[1]]
+
+    def summed(self, x: Array, shares: Array) -> Array:
+        return shares @ self.features(x)
 
     def evaluate(self, x: Array, weights: Array) -> Array:
         table = np.zeros(self.scales.shape)

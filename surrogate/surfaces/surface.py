@@ -128,12 +128,12 @@ class Surface:
         by_weight, by_scatter = np.zeros(len(posterior.weights)), np.zeros(len(scatter.weights))
         by_skew, step = 0.0, 1e-4
         for rows in row_chunks(len(x)):
-            features, share = self.basis.features(x[rows]), weights[rows]
+            share = weights[rows]
             if not self.transform.positive:
-                by_weight += self.transform.size * share @ features
+                by_weight += self.basis.summed(x[rows], self.transform.size * share)
                 continue
-            level = self.transform.inverse(features @ posterior.weights)
-            by_weight += share / self.transform.slope(level) @ features
+            slope = self.transform.slope(self._level(x[rows]))
+            by_weight += self.basis.summed(x[rows], share / slope)
             spread = scatter.std(x[rows])
             factor = self.moment_factor(spread, order, scatter.skew)
             wider = self.moment_factor(spread * np.exp(step / 2), order, scatter.skew)

@@ -20,6 +20,7 @@ from surrogate.uncertainty.climate import PARAMETERS, ClimateUncertainty
 from surrogate.uncertainty.interpolation import Function, interpolate
 
 _ROWS_AT_ONCE = 100_000
+_ROWS_FOR_SLOPES = 80
 _FEWEST_SAMPLES_INTERPOLATED = 500
 _DEVIATIONS_INTERPOLATED = 3.6
 _INTERPOLATION_TOLERANCE = 4e-4
@@ -73,14 +74,16 @@ class ClimateLoad(ABC):
         offsets = parameters[:, [3, 5]] - self._mean[[3, 5]]
         return np.column_stack([np.log(factors), offsets])
 
-    def _points(self, shifts: Array, sigma_factor: Array | float = 1.0) -> Array:
-        rows = dict(self.conditions.values)
-        rows["sigma"] = rows["sigma"] * np.exp(shifts[:, :1]) * sigma_factor
-        rows["air_density"] = rows["air_density"] * np.exp(shifts[:, 1:2])
-        rows["shear"] = rows["shear"] + shifts[:, 2:3]
-        rows["inflow_angle"] = rows["inflow_angle"] + shifts[:, 3:4]
-        shape = rows["sigma"].shape
-        flat = {name: np.broadcast_to(values, shape).ravel() for name, values in rows.items()}
+    def _points(
+        self, shifts: Array, sigma_factor: Array | float = 1.0, rows: np.ndarray | None = None
+    ) -> Array:
+        own = {k: v if rows is None else v[rows] for k, v in self.conditions.values.items()}
+        own["sigma"] = own["sigma"] * np.exp(shifts[:, :1]) * sigma_factor
+        own["air_density"] = own["air_density"] * np.exp(shifts[:, 1:2])
+        own["shear"] = own["shear"] + shifts[:, 2:3]
+        own["inflow_angle"] = own["inflow_angle"] + shifts[:, 3:4]
+        shape = own["sigma"].shape
+        flat = {name: np.broadcast_to(values, shape).ravel() for name, values in own.items()}
         return self.model.points(flat)
 
     def _asked(self, shifts: Array) -> Array:
@@ -201,6 +204,28 @@ class LifetimeLoad(ClimateLoad):
     def _combined(self, bin_loads: Array, parameters: Array) -> Array:
         damage = self.bin_probabilities(parameters) * np.maximum(bin_loads, 0) ** self.m
         return self.whole_over_production * damage.sum(axis=1) ** (1 / self.m)
+
+    def slopes(self, damage_shares: Array) -> Array:
+        """Return `gradient() / value`, from each row's share of the damage.
+
+        Of a farm's many rows, only a sample that is drawn by their damage is asked again.
+        """
+        steps = self._mean * _RELATIVE_STEP + _ABSOLUTE_STEP
+        moved = self._mean + np.vstack([np.diag(steps), -np.diag(steps)])
+        rows, shares = np.arange(len(damage_shares)), damage_shares
+        if len(rows) > 2 * _ROWS_FOR_SLOPES:
+            order = np.lexsort([self.conditions.values["sigma"], self.conditions.bin])
+            marks = (np.arange(_ROWS_FOR_SLOPES) + 0.5) / _ROWS_FOR_SLOPES
+            rows = order[np.searchsorted(np.cumsum(shares[order]), marks)]
+            shares = np.full(len(rows), 1 / len(rows))
+        by_rows = np.tile(np.arange(len(steps)) >= 2, 2)  # The others are the Weibull parameters.
+        loads = self.response.effective(self._points(self._shifts(moved[by_rows]), rows=rows))
+        of_bins = np.bincount(self.conditions.bin, damage_shares, len(self.conditions.speeds))
+        chances = self.bin_probabilities(moved[~by_rows])
+        logs = np.empty(len(moved))
+        logs[by_rows] = np.log(loads).reshape(-1, len(rows)) @ shares
+        logs[~by_rows] = np.log(np.maximum(chances, np.finfo(float).tiny)) @ of_bins / self.m
+        return (logs[: len(steps)] - logs[len(steps) :]) / (2 * steps)
 
     @cached_property
     def whole_over_production(self) -> float:

@@ -8,12 +8,17 @@ import numpy as np
 
 from surrogate.arrays import Array
 from surrogate.assessment.clipping import clipped
-from surrogate.assessment.lifetime import LifetimeDEL, LoadIndex, load_index, whole_life_del
+from surrogate.assessment.lifetime import (
+    LifetimeDEL,
+    LoadIndex,
+    load_index,
+    plain_del,
+    whole_life_del,
+)
 from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.climate.conditions import Conditions
 from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.errors import InputError
-from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.uncertainty.first_order import Budget, Lognormal, first_order
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
@@ -160,9 +165,9 @@ def _fatigue(
         site,
         basis.lifetime[load],
         inside,
-        site.value if basis.by_direction else _plain_del(model, load, by_direction),
-        _plain_del(model, load, effective) if basis.by_direction else site.value,
-        function.gradient() / site.value,
+        site.value if basis.by_direction else plain_del(model, load, by_direction),
+        plain_del(model, load, effective) if basis.by_direction else site.value,
+        function.slopes(site.damage_shares),
         uncertainty.covariances(function.parameters),
         function.model_cov,
         uncertainty.model,
@@ -170,10 +175,6 @@ def _fatigue(
         basis.margins.get(load, 1.0),
         _curve_damage(basis, load, site.value, conditions),
     )
-
-
-def _plain_del(model: LoadModel, load: str, conditions: Conditions) -> float:
-    return LifetimeLoad(model, load, conditions).value
 
 
 def has_own_slope(basis: DesignBasis, load: str) -> bool:

@@ -19,6 +19,9 @@ _BENDS_OF_AN_INPUT = 8
 _BENDS_OF_A_SQUARE = 3
 _VAGUE_VARIANCE = 1e4  # of the constant, in units of the response's own variance
 _LEAST_VARIANCE = 1e-8
+# Every channel and side of a position asks for the terms of the same conditions.
+_last_terms: dict[tuple[object, ...], Array] = {}
+_ROWS_WORTH_KEEPING = 150
 
 
 class Basis:
@@ -46,7 +49,14 @@ class Basis:
 
     def terms(self, x: Array) -> Array:
         """Return the design matrix at the points `x`."""
-        return np.hstack(self._groups(x))
+        if len(x) < _ROWS_WORTH_KEEPING:
+            return np.hstack(self._groups(x))
+        key = (len(self._knots), *(part.tobytes() for part in (self._low, self._span, x)))
+        if (terms := _last_terms.get(key)) is None:
+            _last_terms.clear()
+            terms = _last_terms[key] = np.hstack(self._groups(x))
+            terms.flags.writeable = False
+        return terms
 
     def _groups(self, x: Array) -> list[Array]:
         unit = (x - self._low) / np.where(self._span > 0, self._span, 1.0)

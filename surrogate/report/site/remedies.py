@@ -61,9 +61,10 @@ def _sentence(found: Remedies) -> str:
         return found.refusal
     if not (rules := found.plan.rules):
         return f"Every position has {found.target} or better, so no further curtailment is needed."
-    turbines = len({rule.turbines for rule in rules})
+    count = len({rule.turbines for rule in rules})
+    turbines = f"{count} turbine{'s' * (count > 1)}"
     return (
-        f"A plan of {len(rules)} rule{'s' * (len(rules) > 1)} on {turbines} turbine{'s' * (turbines > 1)} "
+        f"A plan of {len(rules)} rule{'s' * (len(rules) > 1)} on {turbines} "
         f"brings every position to {found.target}. It loses {found.plan.energy_lost:,.0f} MWh a "
         f"year, or {found.plan.loss:.2%} of the energy."
     )
@@ -121,7 +122,7 @@ def _shown_rules(rules: pd.DataFrame, plan: Plan) -> Table:
     headings = ["Turbine", "Action", "From [deg]", "To [deg]", "From [m/s]", "To [m/s]"]
     caption = (
         "Directions run clockwise, and speeds are those of the free wind. By the solver's bound, "
-        f"no choice among such rules loses {np.ceil(100 * plan.gap):.0f}% less."
+        f"no number of such rules could save more than {np.ceil(100 * plan.gap):.0f}% of the loss."
         + f" tables/plan.csv has all {len(rules)}."
         * (len(rules) > _MOST_RULES_SHOWN)
     )
@@ -194,5 +195,5 @@ def _curve(found: Remedies) -> Figure:
             mode="markers",
             marker=marker,
         )
-    caption = "What a longer life costs. The line splits rules at will, so a real plan loses a little more."
+    caption = "What a longer life costs. The line takes any number of rules, so a plan loses more."
     return Figure(figure, caption)

@@ -77,6 +77,9 @@ class Joined:
         own, rest = np.split(weights, [1 + len(self.parts.parameters)])
         return self.parts.with_slopes(x) @ own + self.rest.evaluate(x, rest)
 
+    def summed(self, x: Array, shares: Array) -> Array:
+        return shares @ self.features(x)
+
     def prior_root(self) -> Array:
         return block_diag(np.diag(_scales(self.parts, self.size)), self.rest.prior_root())
 

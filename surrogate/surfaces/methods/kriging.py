@@ -53,6 +53,15 @@ class Kriging:
             columns, np.ascontiguousarray(self._centres), near
         ) + self.trend.evaluate(x, far)
 
+    def summed(self, x: Array, shares: Array) -> Array:
+        if len(x) < COMPILED_FROM:
+            return shares @ self.features(x)
+        from surrogate.surfaces.compiled import kernel_sums
+
+        # The kernel is symmetric, so points and centres can change places.
+        sides = map(np.ascontiguousarray, (self._centres.T, self._place(x), shares))
+        return np.concatenate([kernel_sums(*sides), self.trend.summed(x, shares)])
+
     def prior_root(self) -> Array:
         identity = np.eye(len(self.centres))
         factor = cholesky(self._kernel(self.centres) + _JITTER * identity, check_finite=False)
