@@ -13,7 +13,7 @@ from surrogate.arrays import Array
 from surrogate.compiling import compiled
 
 #: The directions of the flow cases [deg].
-DIRECTIONS = np.arange(360) + 0.5
+DIRECTIONS: Array = np.arange(0.5, 360)
 #: Curves are tabulated in steps of this [m/s].
 SPEED_STEP = 0.02
 TABLE_SPEEDS = np.arange(0, 60, SPEED_STEP)

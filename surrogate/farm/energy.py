@@ -51,12 +51,12 @@ def energy_table(
         bins, normal = edges[at], farm.curve_of(at)
         if (key := (climate, bins.tobytes())) not in hours:
             hours = {key: yearly_hours(climate, bins)}
-        made = power(normal, climate, bins, farm.wind_speeds(bins)[:, at])
+        speeds = farm.wind_speeds(bins)[:, at].astype(float)
+        made = power(normal, climate, bins, speeds)
         for rule in farm.curtailments_of(at):
-            speeds = farm.wind_speeds(bins)[:, at]
             own = power(farm.modes[rule.mode], climate, bins, speeds) if rule.mode else 0.0
             made = np.where(rule.stops(DIRECTIONS, bins), own, made)
-        cases = bin_centres(bins), uncurtailed.wind_speeds(bins)[:, at]
+        cases = bin_centres(bins), uncurtailed.wind_speeds(bins)[:, at].astype(float)
         gross, waked = (np.sum(hours[key] * power(normal, climate, bins, v)) for v in cases)
         rows.append((farm.layout.names[at], gross, waked, np.sum(hours[key] * made)))
     return with_losses(pd.DataFrame(rows, columns=["position", "gross", "waked", "net"]))

@@ -49,7 +49,7 @@ class OtherStates:
             weight = damage ** (0.5 / m)
             law = np.linalg.lstsq(terms * weight[:, None], np.log(damage) * weight)[0]
             law[0] += np.log(damage.sum() / np.exp(terms @ law).sum())
-            self._fits[key] = law
+            self._fits[key] = law.astype(float)
         return np.exp(_terms(speed, np.maximum(sigma, 0.05)) @ self._fits[key])
 
     def event_damage(self, columns: tuple[str, ...], m: float, speed: Array) -> Array:

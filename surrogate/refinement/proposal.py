@@ -26,6 +26,8 @@ _STRAY = 0.05
 _PEAK_WIDTH = 1.5  # m/s
 # The squared errors at a speed are a misfit from this many times those at a usual one.
 _MISFIT = 2.0
+# A misfit draws about this many runs. The next fit tells whether it needs more.
+_RUNS_ON_A_PEAK = 6
 _MOST_IN_BLOCK = 12
 
 
@@ -94,7 +96,7 @@ def propose_runs(
     now = after = [belief.half_width(0) for belief in beliefs]
     needed = 0 if target and max(now) <= target else None
     chosen: list[int] = []
-    done = 0
+    done, crowd = 0, np.zeros(count)
     while done < (runs or 0) or (target and needed is None and done < MOST_ESTIMATED):
         proposing = done < (MOST_PROPOSED if runs is None else runs)
         # Beyond the proposed runs only the count matters, and longer steps give it sooner.
@@ -105,7 +107,7 @@ def propose_runs(
                 belief.parts[0].new_seed(belief.seed_shift)
         gains = np.sum(
             [
-                belief.weight * doubt * part.gains(repeats)
+                belief.weight * doubt ** np.exp(-crowd / _RUNS_ON_A_PEAK) * part.gains(repeats)
                 for belief, doubt in zip(beliefs, doubts, strict=True)
                 for part in belief.parts
             ],
@@ -122,6 +124,7 @@ def propose_runs(
             for part in belief.parts:
                 part.observe(index, repeats)
         done += repeats
+        crowd += repeats * np.exp(-(((candidates[:, 0] - candidates[index, 0]) / _PEAK_WIDTH) ** 2))
         if in_block and (done % block == 0 or done == (runs or MOST_PROPOSED)):
             for belief in beliefs:
                 belief.parts[0].end_seed()

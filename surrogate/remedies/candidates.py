@@ -15,16 +15,26 @@ from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
 _SECTOR_WIDTHS = (30.0, 90.0, 180.0)  # deg; each starts at every edge of twelve sectors
 _MOST_SPEED_LIMITS = 12
 _LEAST_COST = 1.0  # MWh a year: a rule that does nothing is not free to set up
+_LEAST_RELIEF = 0.002  # of the class's damage
 _OF_A_RULE = ("turbine", "action", "start", "width", "low", "high", "cost", "is_cell")
+_MATRICES = ("effect", "removes", "covers")
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """Rules as arrays. `low` and `high` are places among the bins' edges.
+    """Rules as arrays, and as the columns of matrices. `low` and `high` are places among the edges.
 
-    `effect` has a row for each load of each position, and holds the change of its damage.
-    `helped` is each row's position. Those marked `is_cell` are no rules, but the smallest pieces
-    of which rules consist, without the damage of starts and stops.
+    Attributes
+    ----------
+    is_cell
+        Marks the smallest pieces of which rules consist. They have no starts and stops.
+    effect
+        The change of the turbine's own damage, with a row for each load of each position.
+    relief
+        That change with a column for each wake in a range of speeds, if the wake were gone.
+    removes, covers
+        With a row for each of those wakes: the share that a rule of its source takes away, and
+        the share in which the waked turbine has a rule itself, so that it gains nothing.
     """
 
     turbine: np.ndarray
@@ -36,27 +46,25 @@ class Candidates:
     cost: Array
     is_cell: np.ndarray
     effect: sparse.csc_array
-    helped: np.ndarray
+    removes: sparse.csc_array
+    covers: sparse.csc_array
+    relief: sparse.csc_array
 
     def only(self, kept: np.ndarray) -> "Candidates":
         """Return these of the rules."""
         each = {key: getattr(self, key)[kept] for key in _OF_A_RULE}
-        return replace(self, effect=self.effect[:, kept], **each)
+        return replace(self, **each, **{key: getattr(self, key)[:, kept] for key in _MATRICES})
 
-    def without_help(self, turbines: np.ndarray, but: np.ndarray | None = None) -> "Candidates":
-        """Return the rules without what they spare these turbines as neighbours, `but` for some."""
-        effect = self.effect.copy()
-        rule = np.repeat(np.arange(len(self.cost)), np.diff(effect.indptr))
-        helped = self.helped[effect.indices]
-        is_help = np.isin(helped, turbines) & (helped != self.turbine[rule]) & (effect.data < 0)
-        effect.data[is_help & ~np.isin(rule, [] if but is None else but)] = 0
-        return replace(self, effect=effect)
+    def change(self) -> Array:
+        """Return the change of each damage under all of these rules."""
+        gone = self.removes.sum(axis=1) * (1 - self.covers.sum(axis=1))
+        return self.effect.sum(axis=1) + self.relief @ gone
 
-    def overlaps(self, other: "Candidates", at: int) -> np.ndarray:
-        """Mark the rules that share a direction and a speed with one rule of `other`."""
-        ahead = (other.start[at] - self.start) % 360
-        in_direction = (ahead < self.width - 1e-6) | (360 - ahead < other.width[at] - 1e-6)
-        return in_direction & (self.low < other.high[at]) & (other.low[at] < self.high)
+    def overlaps(self, at: int) -> np.ndarray:
+        """Mark the rules that share a direction and a speed with this one."""
+        ahead = (self.start[at] - self.start) % 360
+        in_direction = (ahead < self.width - 1e-6) | (360 - ahead < self.width[at] - 1e-6)
+        return in_direction & (self.low < self.high[at]) & (self.low[at] < self.high)
 
     def rule(self, at: int, farm: Farm, edges: Array) -> Curtailment:
         """Return one of them as a rule of the farm."""
@@ -66,99 +74,116 @@ class Candidates:
         return Curtailment((farm.layout.names[self.turbine[at]],), *ends, *speeds, self.action[at])
 
 
-def candidates(
-    damage: Mapping[int, DamageEffects],
-    energy: EnergyEffects,
-    actions: Mapping[int, Sequence[Action]],
-    rows: Mapping[int, slice],
-) -> Candidates:
-    """Return the rules of the turbines in `actions`, for the positions in `damage`.
+class Catalogue:
+    """The rules of the turbines in `actions`, for the positions in `damage`.
 
     Keys are places in the layout, and `rows` gives each position's rows of the effects.
     """
-    helped = np.concatenate([np.full(own.stop - own.start, at) for at, own in rows.items()])
-    parts = [
-        _of_turbine(turbine, action, damage, energy, helped)
-        for turbine, own in actions.items()
-        for action in own
-    ]
-    each = {key: np.concatenate([getattr(part, key) for part in parts]) for key in _OF_A_RULE}
-    effect = sparse.hstack([part.effect for part in parts], format="csc")
-    return Candidates(**each, effect=effect, helped=helped)
 
+    def __init__(
+        self,
+        damage: Mapping[int, DamageEffects],
+        energy: EnergyEffects,
+        actions: Mapping[int, Sequence[Action]],
+        rows: Mapping[int, slice],
+    ) -> None:
+        self._damage, self._energy, self._rows = damage, energy, rows
+        self._actions = [(turbine, action) for turbine, own in actions.items() for action in own]
+        any_one = next(iter(damage.values()))
+        self._farm, self._edges = any_one.position.farm, any_one.wakes.edges
+        self._width = self._farm.wake_width + 0.1
+        limits = np.linspace(0, len(self._edges) - 1, _MOST_SPEED_LIMITS)
+        self._limits = np.unique(limits.round().astype(int))
+        self._count = max(own.stop for own in rows.values())
+        self._wakes, self._relief = self._reliefs()
 
-def _of_turbine(
-    turbine: int,
-    action: Action,
-    damage: Mapping[int, DamageEffects],
-    energy: EnergyEffects,
-    helped: np.ndarray,
-) -> Candidates:
-    any_one = next(iter(damage.values()))
-    farm, edges = any_one.position.farm, any_one.wakes.edges
-    behind = {
-        at: one.of_neighbour(turbine, action)
-        for at, one in damage.items()
-        if turbine in one.wakes.sources
-    }
-    felt = {at: sums for at, sums in behind.items() if sums}
-    own = damage.get(turbine)
-    pairs = [(turbine, at) for at in felt] + [
-        (at, turbine) for at in (own.wakes.sources if own else ())
-    ]
-    # Tenths of a degree, rounded outwards, which a SCADA system can take.
-    cones = {
-        np.floor(10 * (_bearing(farm, *pair) - farm.wake_width / 2)) / 10 % 360 for pair in pairs
-    }
-    arcs = [(start, farm.wake_width + 0.1) for start in sorted(cones)]
-    if own:
+    def candidates(self) -> Candidates:
+        """Return every turbine's rules."""
+        parts = [self._of_turbine(at) for at in range(len(self._actions))]
+        each = {key: np.concatenate([getattr(p, key) for p in parts]) for key in _OF_A_RULE}
+        each |= {key: sparse.hstack([getattr(p, key) for p in parts], "csc") for key in _MATRICES}
+        return Candidates(**each, relief=self._relief)
+
+    def _cone(self, upwind: int, downwind: int) -> float:
+        """Return the first direction [deg] of a wake, in the tenths that a SCADA system takes."""
+        x, y = self._farm.layout.x, self._farm.layout.y
+        bearing = np.degrees(np.arctan2(x[upwind] - x[downwind], y[upwind] - y[downwind]))
+        return float(np.floor(10 * (bearing - self._farm.wake_width / 2)) / 10 % 360)
+
+    def _reliefs(self) -> tuple[Array, sparse.csc_array]:
+        """Return the wakes as rows of source's action, waked place, direction and lowest edge."""
+        wakes: list[tuple[float, ...]] = []
+        entries, low, high = [], self._limits[:-1], self._limits[1:]
+        for at, (turbine, action) in enumerate(self._actions):
+            for waked, one in self._damage.items():
+                if turbine in one.wakes.sources and (sums := one.of_neighbour(turbine, action)):
+                    start, level = self._cone(turbine, waked), np.ones(len(low))
+                    relief = sums.over(start * level, self._width * level, low, high)
+                    for step in np.flatnonzero(relief.min(axis=1) < -_LEAST_RELIEF):
+                        rows = np.r_[self._rows[waked]]
+                        entries.append((rows, np.full(len(rows), len(wakes)), relief[step]))
+                        wakes.append((at, waked, start, low[step]))
+        return np.reshape(wakes, (-1, 4)), _matrix(entries, self._count, len(wakes))
+
+    def _shapes(self, turbine: int, action: Action) -> tuple[np.ndarray, ...]:
+        """Return the start, width and two edges of a turbine's rules, and which are cells."""
+        pairs = [(turbine, at) for at, one in self._damage.items() if turbine in one.wakes.sources]
+        pairs += [(at, turbine) for at in self._damage[turbine].wakes.sources]
+        arcs = [(start, self._width) for start in sorted({self._cone(*pair) for pair in pairs})]
         arcs += [(start, width) for width in _SECTOR_WIDTHS for start in np.arange(15.0, 360, 30)]
-        arcs.append((0.0, 360.0))
-    limits = np.unique(np.linspace(0, len(edges) - 1, _MOST_SPEED_LIMITS).round().astype(int))
-    sides = np.unique(np.round([(start + part) % 360 for start, w in arcs for part in (0, w)], 1))
-    pieces = zip(sides, np.diff(sides, append=sides[:1] + 360), strict=True)
-    shapes = [(*arc, *ends, False) for arc in arcs for ends in combinations(limits, 2)]
-    shapes += [(*arc, *ends, True) for arc in pieces for ends in pairwise(limits)]
-    start, width, *places, kind = np.reshape(shapes, (-1, 5)).T
-    low, high = np.array(places, dtype=int)
-    allowed = (width < 360) | (high - low < len(edges) - 1) | bool(action)
-    for rule in farm.curtailments_of(turbine):
-        ahead = (rule.start - start) % 360
-        in_direction = (ahead < width) | (360 - ahead < rule.width)
-        allowed &= ~(
-            in_direction & (edges[low] < rule.highest_speed) & (edges[high] > rule.lowest_speed)
+        sides = np.unique(
+            np.round([(start + part) % 360 for start, w in arcs for part in (0, w)], 1)
         )
-    shape = start, width, low, high = tuple(v[allowed] for v in (start, width, low, high))
+        pieces = zip(sides, np.diff(sides, append=sides[0] + 360), strict=True)
+        speeds = list(combinations(self._limits, 2))
+        shapes = [(*arc, *ends, False) for arc in [*arcs, (0.0, 360.0)] for ends in speeds]
+        shapes += [(*arc, *ends, True) for arc in pieces for ends in pairwise(self._limits)]
+        start, width, *places, kind = np.array(shapes).T
+        (low, high), edges = np.array(places, dtype=int), self._edges
+        allowed = (width < 360) | (high - low < len(edges) - 1) | bool(action)
+        for rule in self._farm.curtailments_of(turbine):
+            in_speed = (edges[low] < rule.highest_speed) & (edges[high] > rule.lowest_speed)
+            allowed &= ~(in_speed & (_shared(start, width, rule.start, rule.width) > 1e-6))
+        return tuple(values[allowed] for values in (start, width, low, high, kind > 0))
 
-    is_cell = kind[allowed] > 0
-
-    # A wide rule is for the turbine's own sake. What it does for others shows in the full check.
-    is_narrow = is_cell | (width < _SECTOR_WIDTHS[0])
-    changes = {at: sums.over(*shape) * is_narrow[:, None] for at, sums in felt.items()}
-    if own:
+    def _of_turbine(self, at: int) -> Candidates:
+        turbine, action = self._actions[at]
+        start, width, low, high, is_cell = self._shapes(turbine, action)
+        shape, own = (start, width, low, high), self._damage[turbine]
         stops = 0 if action else own.of_stops(*shape) * ~is_cell[:, None]
-        changes[turbine] = own.own(action).over(*shape) + stops
-    entries = [
-        (np.argmax(helped == at) + load, rule, v[rule, load])
-        for at, v in changes.items()
-        for rule, load in [np.nonzero(np.abs(v) > 1e-7)]
-    ]
-    lost = energy.loss(turbine, action).over(*shape)[:, 0]
-    return Candidates(
-        np.full(len(start), turbine),
-        np.full(len(start), action, dtype=object),
-        *shape,
-        np.where(is_cell, lost, np.maximum(lost, 0) + _LEAST_COST),
-        is_cell,
-        _matrix(entries, len(helped), len(start)),
-        helped,
+        change = own.own(action).over(*shape) + stops
+        rule, load = np.nonzero(np.abs(change) > 1e-7)
+        effect = self._rows[turbine].start + load, rule, change[rule, load]
+
+        def shares(of_wakes: np.ndarray) -> sparse.csc_array:
+            cone, step = self._wakes[of_wakes, 2:].T[..., None]
+            share = _shared(start, width, cone, self._width) * ((low <= step) & (step < high))
+            wake, rule = np.nonzero(share > 1e-6)
+            entry = np.flatnonzero(of_wakes)[wake], rule, share[wake, rule] / self._width
+            return _matrix([entry], len(self._wakes), len(start))
+
+        lost = self._energy.loss(turbine, action).over(*shape)[:, 0]
+        return Candidates(
+            np.full(len(start), turbine),
+            np.full(len(start), action, dtype=object),
+            *shape,
+            np.where(is_cell, lost, np.maximum(lost, 0) + _LEAST_COST),
+            is_cell,
+            _matrix([effect], self._count, len(start)),
+            shares(self._wakes[:, 0] == at),
+            shares(self._wakes[:, 1] == turbine),
+            self._relief,
+        )
+
+
+def _shared(start: Array, width: Array, other: Array | float, other_width: float) -> Array:
+    """Return the degrees that arcs have in common with another."""
+    ahead = (other - start) % 360
+    first, second = (
+        np.maximum(np.minimum(width, begin + other_width) - np.maximum(begin, 0), 0)
+        for begin in (ahead, ahead - 360)
     )
-
-
-def _bearing(farm: Farm, upwind: int, downwind: int) -> float:
-    """Return the wind direction [deg] in which one turbine wakes another."""
-    x, y = farm.layout.x, farm.layout.y
-    return float(np.degrees(np.arctan2(x[upwind] - x[downwind], y[upwind] - y[downwind])))
+    return first + second
 
 
 def _matrix(entries: Sequence[tuple[np.ndarray, ...]], rows: int, columns: int) -> sparse.csc_array:

@@ -13,7 +13,7 @@ from surrogate.errors import InputError, suggest
 from surrogate.farm.curtailment import Curtailment
 from surrogate.farm.energy import energy_table
 from surrogate.farm.farm import Farm
-from surrogate.remedies.candidates import Candidates, candidates
+from surrogate.remedies.candidates import Candidates, Catalogue
 from surrogate.remedies.choice import choose, relaxed
 from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
 from surrogate.remedies.target import Target
@@ -93,7 +93,7 @@ class Planner:
             ]
             farm = replace(self.farm, curtailments=(*self.farm.curtailments, *chosen))
             indices = self._indices(farm)
-            error = indices**self._m - self._now**self._m - choice.rules.effect.sum(axis=1)
+            error = indices**self._m - self._now**self._m - choice.rules.change()
             if np.all(indices <= limits):
                 lost = self._net - self._energy(farm)
                 if best and lost > 0.99 * best.energy_lost:
@@ -121,7 +121,7 @@ class Planner:
         rows = [(now, 0.0)]
         if (rules := self._candidates) is None:
             return pd.DataFrame(rows, columns=["life", "loss"])
-        rules = rules.only(np.flatnonzero(rules.is_cell)).without_help(np.unique(rules.turbine))
+        rules = rules.only(np.flatnonzero(rules.is_cell))
         for life in np.linspace(now, max(1.25 * design, 1.5 * now), steps)[1:]:
             room = np.full(len(lives), 1e6)
             room[own] = ((lives / life - 1) * self._now**self._m)[own]
@@ -154,7 +154,7 @@ class Planner:
         if not actions:
             return None
         energy = EnergyEffects(self.farm, self._climates, self._edges)
-        return candidates(damage, energy, actions, self._rows)
+        return Catalogue(damage, energy, actions, self._rows).candidates()
 
     def _indices(self, farm: Farm) -> Array:
         return np.concatenate([indices_in(loads, farm) for loads in self._loads.values()])

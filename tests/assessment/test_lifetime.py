@@ -58,7 +58,8 @@ def test_the_error_that_site_and_class_share_cancels(nrel5mw):
 def test_nrel5mw_agrees_with_the_direct_simulation_of_class_ia(nrel5mw, load):
     runs = read_load_table(bundled_table("nrel5mw").with_name("class_IA.csv")).runs
     repeat = read_load_table(bundled_table("nrel5mw").with_name("class_IA_repeat.csv")).runs
-    assert not {*runs.seed, *repeat.seed} & set(nrel5mw.runs.seed)
+    runs = pd.concat([runs, repeat], ignore_index=True)
+    assert not set(runs.seed) & set(nrel5mw.runs.seed)
     response, (x, probability) = nrel5mw.loads[load], climate(nrel5mw, 0.16)
     bins = (runs[list(response.columns)] ** response.m).mean(axis=1).groupby(runs.wind_speed)
     damage = probability @ bins.mean()

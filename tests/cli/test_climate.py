@@ -104,7 +104,8 @@ def test_cups_without_heights_are_not_guessed_between(cli, tmp_path):
 
 def test_the_demo_mast(climate, shared):
     path = shared / "public" / "masts" / "demo_data.csv.gz"
-    result = climate(path, "--speed", "Spd80mN", "--std", "Spd80mNStd", "--no-balance-seasons")
+    as_measured = "--no-balance-seasons", "--no-correct-shadow"
+    result = climate(path, "--speed", "Spd80mN", "--std", "Spd80mNStd", *as_measured)
     assert result["records"] == 95_629
     figures = [result[key] for key in ("mean_speed", "weibull_scale", "weibull_shape", "shear")]
     assert figures == pytest.approx([7.499, 8.434, 1.930, 0.143], abs=6e-4)
@@ -120,7 +121,8 @@ def test_the_demo_mast(climate, shared):
 
 def test_site_a_is_the_demo_mast_at_90_m(cli, shared, tmp_path):
     path = shared / "public" / "masts" / "demo_data.csv.gz"
-    assert len(cli("climate", path, "--hub-height", 90, "-o", tmp_path / "a.json").table) == 12
+    options = "--hub-height", 90, "--reference", path.with_name("MERRA-2_NE_2000_2017.csv.gz")
+    assert len(cli("climate", path, *options, "-o", tmp_path / "a.json").table) == 12
     derived, committed = read_climate(tmp_path / "a.json"), read_climate(SITE_A)
     for name in ("sector_frequency", "weibull_scale", "sigma_mean", "shear", "extreme_sigma"):
         np.testing.assert_allclose(getattr(derived, name), getattr(committed, name), rtol=1e-4)

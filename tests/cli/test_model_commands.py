@@ -75,7 +75,7 @@ def test_pooling_renaming_tables_and_like(cli, model, runs, tmp_path):
 def test_refine_writes_a_design(cli):
     result = cli("design", "refine", "nrel5mw", "--class", "IIB", "--load", "RootMyb1", "--runs", 5)
     assert result.table.columns.tolist() == ["run", *load_model("nrel5mw").inputs, "seed"]
-    assert result.table.seed.nunique() == 5
+    assert result.table.groupby(["seed", "wind_speed"], sort=False).size().tolist() == [4, 1]
 
 
 def test_bad_input_names_the_file_and_the_cause(cli, model):

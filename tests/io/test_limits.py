@@ -13,16 +13,16 @@ from designs import DesignError, Factor, sobol
 from surrogate.errors import InputError
 from surrogate.io import (
     load_model,
-    output_file,
     read_climate,
     read_form,
     read_output,
     read_thrust,
-    tables,
     text,
-    workbook,
 )
+from surrogate.io.solvers import opened
 from surrogate.io.solvers.mlife_settings import read_mlife_settings
+from surrogate.io.tables import reader as tables
+from surrogate.io.tables import workbook
 from surrogate.io.tables.reader import read_table
 from surrogate.simulation.cases import design_cases
 from surrogate.uncertainty import load_sensitivity, monte_carlo
@@ -96,7 +96,7 @@ def test_series(tmp_path, monkeypatch):
         read_output(tmp_path / "run.outb")
     # The word would be the cause if any value were parsed.
     (tmp_path / "run.out").write_text("Time Flap\n(s) (kN)\n" + "0 word\n" * 20)
-    monkeypatch.setattr(output_file, "MAX_DECODED_VALUES", 30)
+    monkeypatch.setattr(opened, "MAX_DECODED_VALUES", 30)
     with pytest.raises(InputError, match="limit of 30 values"):
         read_output(tmp_path / "run.out")
 

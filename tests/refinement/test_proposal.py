@@ -68,3 +68,18 @@ def test_a_target_that_is_met_needs_no_run(runs):
 def test_bad_requests_are_refused(runs, options, text):
     with pytest.raises(InputError, match=text):
         propose_runs(fit(runs), [SITE], **options)
+
+
+def test_proposed_blocks_share_a_speed(runs):
+    speeds = propose_runs(fit(runs), [SITE], 12, block=4).points["wind_speed"].to_numpy()
+    assert (speeds[::4] == speeds.reshape(3, 4).T).all() and len(set(speeds)) == 3
+
+
+def test_a_peak_that_the_surface_misses_draws_runs_but_not_all(runs):
+    site = np.column_stack([np.arange(5.0, 24), np.full(19, 2.0)]), np.full(19, 0.05)
+    peaked = runs.assign(y=runs["y"] * (1 + 0.6 * np.exp(-(((runs["wind_speed"] - 7) / 0.6) ** 2))))
+    with_peak, without = (
+        propose_runs(fit(table), [site], 40).points["wind_speed"].between(5.5, 8.5).sum()
+        for table in (peaked, runs)
+    )
+    assert without + 4 <= with_peak <= 25

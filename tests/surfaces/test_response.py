@@ -124,7 +124,7 @@ def test_repeats_are_scatter_and_share_a_fold():
 def test_auto_ranks_the_methods_and_takes_the_best(noisy):
     response = fit(noisy, noisy.y, "auto")
     errors = list(response.ranking.values())
-    assert set(response.ranking) == {"kriging", "spline", "chaos", "quadratic"}
+    assert set(response.ranking) == {"joined", "kriging", "spline", "chaos", "quadratic"}
     assert errors == sorted(errors)
     assert response.method == next(iter(response.ranking)) != "quadratic"
 

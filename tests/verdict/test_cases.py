@@ -16,8 +16,9 @@ from surrogate.io import read_climate
 from surrogate.io.toml_file import read_toml
 from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
-from surrogate.study.site.opening import open_case, reliability_part
+from surrogate.study.site.opening import open_case
 from surrogate.study.site.settings import Settings
+from surrogate.study.site.steps import reliability_part
 from surrogate.uncertainty import ClimateUncertainty
 from surrogate.verdict import assess
 

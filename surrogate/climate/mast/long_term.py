@@ -83,7 +83,7 @@ def long_term(mast: WindSeries, reference: WindSeries, source: str, sectors: int
             f"with the mast's daily means. It needs {_YEARS[0]:g} years and {_R2[0] ** 0.5:.2f}."
         )
     other["sector"] = sector_of(other["direction"], _SECTORS)
-    pairs = other.join(own, how="inner", rsuffix="_mast")
+    pairs = other.join(own.add_suffix("_mast"), how="inner")
     overall = np.polyfit(pairs["speed"], pairs["speed_mast"], 1)
     other["predicted"] = np.polyval(overall, other["speed"])
     for sector, rows in pairs.groupby("sector"):

@@ -45,6 +45,7 @@ def read_load_table(path: str | Path) -> LoadTable:
     for name in runs.select_dtypes("number"):
         if name.startswith(("del_", "max_", "min_", "mean_", "std_")):
             runs[name] = runs[name].where(np.isfinite(table.run_values(name)))
+    runs = runs.copy()  # in one block again: pandas warns of a frame in over 100 pieces
     if "run" not in runs:
         return LoadTable(runs, units)
     peaks, ranges = (_read_beside(Path(path), kind, runs["run"]) for kind in ("peaks", "ranges"))

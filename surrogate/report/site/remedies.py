@@ -74,7 +74,7 @@ def _left_open(assessment: Assessment) -> list[str]:
     """Return the extreme loads and winds that are above their limits: a plan is for fatigue."""
     findings = {
         one.topic: f"At {name}, {one.text[0].lower()}{one.text[1:]}"
-        for name, result in reversed(assessment.positions.items())
+        for name, result in reversed([*assessment.positions.items()])
         for one in result.findings
         if one.topic in _BEYOND_A_PLAN and one.cause in ("exceeds", "above")
     }

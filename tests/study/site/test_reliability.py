@@ -15,9 +15,10 @@ from surrogate.io.writing import json_text
 from surrogate.report.page import render_page
 from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
-from surrogate.study.site.opening import open_case, reliability_part
+from surrogate.study.site.opening import open_case
 from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.study.site.settings import Settings
+from surrogate.study.site.steps import reliability_part
 from surrogate.uncertainty.climate import PARAMETERS, ClimateUncertainty
 from surrogate.uncertainty.sampling import monte_carlo
 from surrogate.verdict.detail.case import SiteCase

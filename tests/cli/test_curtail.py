@@ -1,0 +1,56 @@
+import json
+
+import pandas as pd
+import pytest
+
+STUDY = """
+[model]
+name = "nrel5mw"
+[design]
+class = "IIB"
+[site]
+mean_speed = 8
+weibull_shape = 2
+ti15 = 0.125
+[farm]
+layout = "layout.csv"
+thrust = "nrel5mw"
+[extremes]
+channels = []
+[uncertainty]
+samples = 1000
+"""
+
+
+@pytest.fixture
+def study(tmp_path):
+    (tmp_path / "layout.csv").write_text("name,x,y\nA,0,0\nB,400,0\n")
+    (tmp_path / "study.toml").write_text(STUDY)
+    return tmp_path / "study.toml"
+
+
+def test_the_plan_is_a_study_that_confirms_the_target(cli, study, tmp_path):
+    done = cli("curtail", study, "--life", 24, "--mode", "nrel5mw_80", "--out", tmp_path / "plan")
+    assert done.status == 0, done.err
+    assert cli("study", tmp_path / "plan/study.toml", "--out", tmp_path / "again").status == 0
+    plan = json.loads((tmp_path / "plan/results.json").read_text("utf-8"))["plan"]
+    fatigue, energy = (
+        pd.read_csv(tmp_path / f"again/tables/{n}.csv") for n in ("fatigue", "energy")
+    )
+    assert 24 <= fatigue["life"].min() < 25
+    assert (energy["waked"] - energy["net"]).sum() == pytest.approx(plan["energy_lost"], rel=1e-3)
+    assert "What to do" in (tmp_path / "plan/report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--index", 1, "--life", 20], "give one target"),
+        (["--mode", "quiet"], "The mode 'quiet' needs a model"),
+        (["--chance", 5], "curtail.chance"),
+    ],
+)
+def test_bad_targets_and_modes_are_named(cli, study, tmp_path, options, cause):
+    done = cli("curtail", study, *options, "--out", tmp_path / "plan")
+    assert done.status != 0 and cause in done.err
+    assert not (tmp_path / "plan").exists()
