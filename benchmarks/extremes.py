@@ -8,9 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from surrogate.assessment.dlc11.characteristic import characteristic_load
+from surrogate.assessment.dlc11.characteristic import Tail
 from surrogate.assessment.dlc11.direct import extrapolate, run_peaks
-from surrogate.assessment.dlc11.peak_model import fit_peak_model
 from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.climate.conditions import class_conditions
 from surrogate.climate.iec import SECONDS_PER_YEAR, design_class
@@ -47,10 +46,11 @@ def print_extremes(model, stored, direct):
     for channel, side in stored.peaks[["channel", "side"]].drop_duplicates().to_numpy():
         peaks = run_peaks(direct, channel, side)
         truth = extrapolate(peaks, peaks.runs["wind_speed"].to_numpy(float), OPERATION, EDGES)
-        fitted = fit_peak_model(stored, channel, side, inputs=model.inputs)
-        ours = characteristic_load(model, fitted, CLASS_IA)
-        load, modelled = ours.value, ours.distribution
-        low, high = np.percentile(ours.plausible, [5, 95])
+        tail = Tail(model, channel)
+        ours = next(one for one in tail.loads("peaks", CLASS_IA) if one.side == side)
+        load, x = ours.value, model.points(CLASS_IA.values)
+        modelled = tail.distribution("peaks", side, x, SHARES)
+        low, high = load + abs(load) * 1.645 * np.linalg.norm(ours.error) * np.array([-1, 1])
         rules = np.array([truth.mean_rule, truth.percentile_rule])
         form = ",.0f" if abs(load) > 100 else ".2f"
         cells = [
@@ -61,7 +61,7 @@ def print_extremes(model, stored, direct):
             "yes" if low <= truth.p95 and truth.p05 <= high else "no",
             f"{modelled.load_at(0.01) / truth.distribution.load_at(0.01):.2f}",
             "{:.2f}, {:.2f}".format(*rules / truth.load),
-            "{:.2f}, {:.2f}".format(*[ours.mean_rule, ours.percentile_rule] / rules),
+            "{:.2f}, {:.2f}".format(*tail.simplified_rules(side, CLASS_IA) / rules),
         ]
         print("|", " | ".join(cells), "|")
 

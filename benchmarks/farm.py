@@ -1,8 +1,8 @@
-"""Time and memory of a farm's assessment: 12 sectors, 8 loads, wakes and intervals.
+"""Processor time and memory of a farm's assessment and plan, beside PyWake's flow alone.
 
-Each size runs in a process of its own: python benchmarks/farm.py [SMALL LARGE]
-"Assessment" runs from reading the model to every position's indices, intervals, DLC 1.3 loads,
-checks and lowest class. "Whole study" adds imports, the limiting position's analyses and all files.
+Each case runs in a process of its own: python benchmarks/farm.py [SMALL [LARGE]]
+The assessment is by direction, with 8 loads, intervals, DLC 1.1 and 1.3, checks and energy. It
+starts after one position has been assessed, so that opening the model is shown apart.
 """
 
 import json
@@ -12,8 +12,10 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+from threadpoolctl import threadpool_limits
+
 CLIMATE = Path(__file__).resolve().parents[1] / "studies" / "site_a" / "climate.json"
-MOST_SECONDS, MOST_GROWTH, MOST_GIGABYTES = 10, 12, 2
 
 
 def peak_gigabytes():
@@ -25,62 +27,88 @@ def peak_gigabytes():
     return peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 
+def grid(turbines):
+    """Return a skewed grid of 5 by 7 diameters [m]."""
+    row, column = np.divmod(np.arange(turbines), round(turbines**0.5))
+    return 126.0 * (7 * row + column), 126.0 * 5 * column
+
+
 def study_in(folder, turbines):
-    """Write a skewed grid of 5 by 7 diameters, and return the study's content."""
-    cells = (divmod(number, round(turbines**0.5)) for number in range(turbines))
-    rows = [f"{126 * (7 * row + column)},{126 * 5 * column}" for row, column in cells]
+    rows = [f"{x},{y}" for x, y in zip(*grid(turbines), strict=True)]
     (folder / "layout.csv").write_text("\n".join(["x,y", *rows]), encoding="utf-8")
     return {
         "model": {"name": "nrel5mw"},
-        "design": {"class": "IIA"},
+        "design": {"class": "IIB"},
         "site": {"file": str(CLIMATE)},
         "farm": {"layout": "layout.csv"},
     }
 
 
-def measure(turbines, whole):
-    start = time.perf_counter(), time.process_time()
-    from surrogate.study.output import write_study
-    from surrogate.study.runner import run_content
-    from surrogate.study.site import answer, checks, farm, steps
-
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        content = study_in(folder, turbines)
-        if whole:
-            write_study(run_content(content, folder, "farm", "benchmark"), folder)
-        else:
-            start = time.perf_counter(), time.process_time()
-            settings = steps.Settings(**content)
-            case, _ = steps.open_case(settings, folder)
-            answer.part(case), farm.part(case), checks.part(case, settings.checks)
-    return time.perf_counter() - start[0], time.process_time() - start[1], peak_gigabytes()
+def timed(function, *arguments):
+    start = time.process_time()
+    return function(*arguments), time.process_time() - start
 
 
-def in_own_process(turbines, whole):
-    command = [sys.executable, __file__, "--one", str(turbines), str(int(whole))]
-    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+def ours(turbines, with_plan):
+    from surrogate.remedies.plan import Planner
+    from surrogate.remedies.target import Target
+    from surrogate.study.site.opening import assessed, open_positions
+    from surrogate.study.site.settings import Settings
+
+    with tempfile.TemporaryDirectory() as name, threadpool_limits(1):
+        bases, positions, _ = open_positions(Settings(**study_in(Path(name), turbines)), Path(name))
+        first, opening = timed(assessed, bases, positions[:1])
+        found, seconds = timed(assessed, {"": first.basis}, positions)
+        rows = {
+            "Opening the model": opening,
+            "Assessment": seconds + timed(getattr, found, "energy_table")[1],
+        }
+        if with_plan:
+            loads = [one.loads for one in found.positions.values()]
+            plan, seconds = timed(lambda: Planner(loads).plan(Target()))
+            rows[f"Plan: {len(plan.rules)} rules, loss {plan.loss:.1%}, gap {plan.gap:.0%}"] = (
+                seconds
+            )
+    return rows
+
+
+def pywake(turbines):
+    from py_wake.deficit_models import NOJDeficit
+    from py_wake.examples.data.hornsrev1 import V80, Hornsrev1Site
+    from py_wake.turbulence_models import STF2017TurbulenceModel
+    from py_wake.wind_farm_models import PropagateDownwind
+
+    model = PropagateDownwind(
+        Hornsrev1Site(), V80(), NOJDeficit(), turbulenceModel=STF2017TurbulenceModel()
+    )
+    x, y = np.multiply(grid(turbines), 80 / 126)
+    with threadpool_limits(1):
+        model(x[:2], y[:2])
+        return {
+            "PyWake's flow": timed(lambda: model(x, y, wd=np.arange(360), ws=np.arange(3.5, 25)))[1]
+        }
 
 
 def main():
     if sys.argv[1:2] == ["--one"]:
-        print(json.dumps(measure(*map(int, sys.argv[2:]))))
+        kind, turbines = sys.argv[2], int(sys.argv[3])
+        rows = pywake(turbines) if kind == "peer" else ours(turbines, kind == "plan")
+        print(json.dumps([rows, peak_gigabytes()]))
         return
-    small, large = map(int, sys.argv[1:] or (100, 1000))
-    print("| What | Turbines | Wall [s] | CPU [s] | Memory [GB] | Target | |")
-    print("|---|---|---|---|---|---|---|")
-
-    def row(what, turbines, found, target, met):
-        figures = f"{found[0]:.1f} | {found[1]:.1f} | {found[2]:.2f}"
-        print(f"| {what} | {turbines} | {figures} | {target} | {'met' if met else 'missed'} |")
-
-    for what, whole in (("Assessment", False), ("Whole study", True)):
-        first = in_own_process(small, whole)
-        row(what, small, first, f"under {MOST_SECONDS} s", first[0] < MOST_SECONDS)
-    second = in_own_process(large, whole=True)
-    growth = second[0] / first[0]
-    target = f"{growth:.1f} times: at most {MOST_GROWTH}, under {MOST_GIGABYTES} GB"
-    row("Whole study", large, second, target, growth <= MOST_GROWTH and second[2] < MOST_GIGABYTES)
+    small, *large = sys.argv[1:] or ("100", "1000")
+    print("| What | Turbines | Processor [s] | Over PyWake | Peak of the process [GB] |")
+    print("|---" * 5 + "|")
+    peer = None
+    for kind, turbines in [("peer", small), ("plan", small), *(("assess", n) for n in large)]:
+        command = [sys.executable, __file__, "--one", kind, turbines]
+        printed = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
+        rows, gigabytes = json.loads(printed.splitlines()[-1])
+        for what, seconds in rows.items():
+            peer = peer or seconds
+            print(
+                f"| {what} | {turbines} | {seconds:.1f} | {seconds / peer:.1f} | {gigabytes:.2f} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -15,13 +15,13 @@ import numpy as np
 from scipy import special
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
-from surrogate.study.site.reliability import designs
 
 from surrogate.io.toml_file import read_toml
 from surrogate.reliability.fatigue import annual_index
 from surrogate.reliability.outcomes import solve
 from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
+from surrogate.study.site.designs import chosen_designs
 from surrogate.study.site.opening import open_case
 from surrogate.study.site.settings import Settings
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
@@ -93,7 +93,7 @@ def form_against_monte_carlo(case, settings):
           f"| within {AGREEMENT} |")  # fmt: skip
     print("|---|---|---|---|---|---|")
     by_limit_state = {}
-    for design in designs(case, settings):
+    for design in chosen_designs(case, settings):
         result = design.most_loaded(case.assessment.positions.values())
         by_limit_state.setdefault(design.name, []).append(solve(design, result, 50))
     for name, outcomes in by_limit_state.items():

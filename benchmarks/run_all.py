@@ -4,7 +4,17 @@ import subprocess
 import sys
 from pathlib import Path
 
-SPEED = ("study", "loads", "farm", "mast", "tables", "surface_speed", "reliability", "limits")
+SPEED = (
+    "study",
+    "loads",
+    "farm",
+    "mast",
+    "tables",
+    "surface_speed",
+    "reliability",
+    "limits",
+    "terrain",
+)
 
 if __name__ == "__main__":
     failed = []

@@ -8,6 +8,7 @@ from surrogate.errors import InputError
 from surrogate.io.stored.load_table import read_load_table
 from surrogate.io.stored.model_file import bundled_table
 from surrogate.surfaces.fitting import fit_model
+from surrogate.surfaces.luck import luck_of
 
 
 def climate(model, i_ref):
@@ -62,8 +63,16 @@ def test_nrel5mw_agrees_with_the_direct_simulation_of_class_ia(nrel5mw, load):
     assert not set(runs.seed) & set(nrel5mw.runs.seed)
     response, (x, probability) = nrel5mw.loads[load], climate(nrel5mw, 0.16)
     bins = (runs[list(response.columns)] ** response.m).mean(axis=1).groupby(runs.wind_speed)
-    damage = probability @ bins.mean()
-    direct_error = np.sqrt(probability**2 @ bins.sem() ** 2) / damage / response.m
+    damage, share = probability @ bins.mean(), probability * bins.mean() / bins.size()
+    weight = share[runs.wind_speed].to_numpy() / damage
+    # The wind descriptors, whose true means are 0, take out most of these seeds' luck.
+    luck = luck_of(runs, runs, "wind_speed")[0]
+    within = luck - pd.DataFrame(luck).groupby(runs.wind_speed).transform("mean").to_numpy()
+    relative = (bins.obj / bins.transform("mean") - 1).to_numpy()
+    slopes = np.linalg.lstsq(within * weight[:, None] ** 0.5, relative * weight**0.5)[0]
+    damage *= 1 - weight @ luck @ slopes
+    freedom = (len(runs) - len(probability) - len(slopes)) / len(runs)
+    direct_error = np.linalg.norm(weight * (relative - within @ slopes)) / freedom**0.5 / response.m
     found = lifetime_del(nrel5mw, load, x, probability)
     difference = np.log(found.value) - np.log(damage) / response.m
     assert abs(difference) < 2 * np.hypot(direct_error, np.linalg.norm(found.error))

@@ -76,3 +76,18 @@ def test_descriptors_of_another_run_are_refused_by_name(own_seeds):
     swapped.loc[swapped.index[7], columns] = own_seeds.iloc[8][columns]
     with pytest.raises(InputError, match="descriptors of run sobol_007 are not its own"):
         flapwise(swapped)
+
+
+def test_seed_effects_do_not_hide_a_peak_over_wind_speed_from_auto():
+    runs, random = blocks(FACTORS, 25, 4).runs(), np.random.default_rng(0)
+
+    def load(at):
+        return (200 + 100 * at["sigma"]) * (1 + np.exp(-(((at["wind_speed"] - 10) / 3) ** 2)))
+
+    runs["del"] = load(runs) * np.exp(
+        random.normal(0, 0.06, 25).repeat(4) + random.normal(0, 0.05, 100)
+    )
+    model = fit_model(runs, inputs=["sigma", "shear"], loads={"del": 4})
+    peak = {"wind_speed": np.array([10.0]), "sigma": np.array([2.0]), "shear": np.array([0.2])}
+    assert "quadratic" not in model.loads["del"].ranking
+    assert model.loads["del"].mean(model.points(peak)) == pytest.approx(load(peak), rel=0.12)

@@ -59,7 +59,9 @@ def test_two_shears_are_summed_and_not_averaged(nrel5mw):
         wind = {name: climate.at(name, SPEEDS)[sector] for name in nrel5mw.inputs[2:]}
         x = nrel5mw.points({"wind_speed": SPEEDS, "sigma": sigma[sector], **wind})
         damage += probability @ nrel5mw.loads["RootMyb1"].effective(x) ** 10
-    assert flap.site.value == pytest.approx(damage**0.1, rel=1e-6)
+    assert found.basis.states is not None
+    rest = found.basis.conditions_at(found.limiting.position, None).other("RootMyb1").damage
+    assert flap.site.value == pytest.approx((damage + rest) ** 0.1, rel=1e-6)
     assert found.verdict == "not suitable"
     assert flap.effective < flap.site.value / 1.05
 

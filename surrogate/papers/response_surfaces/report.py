@@ -72,8 +72,8 @@ def result(
                 "of each surface's shape."
             ),
             Text(
-                f"Independent: {evidence['independent_runs']} runs within the CCD's bounds, each "
-                "with its own seed, speed and inflow angle. No method here knows the inflow angle, "
+                f"Independent: {evidence['independent_runs']} runs within the CCD's bounds, on "
+                "other seeds, speeds and inflow angles. No method here knows the inflow angle, "
                 "and none can predict a seed, so all share a floor of error."
             ),
             Text(

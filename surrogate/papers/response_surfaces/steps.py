@@ -37,7 +37,7 @@ class Settings(StudySettings):
     design: str = "design.csv"
     table: str = "loads.csv"
     design_class: str = "IB"
-    # A model of the same turbine: it names the loads, and its runs are the independent ones.
+    # A model of the same turbine: it names the loads, and has the independent runs.
     model: str = "nrel5mw"
     loads: list[str] = Field(["RootMyb1", "RootMxb1", "TwrBsMyt", "LSSGagMxa"], min_length=1)
     # Several seeds at each speed of the design, simulated directly for one climate.
@@ -75,7 +75,12 @@ def run(settings: Settings, folder: Path) -> Part:
     one_seed = ccd.merge(rows.design.drop_duplicates("wind_speed")[_BIN])
     sweeps = sweeps.merge(one_seed[_BIN].drop_duplicates())
     paired = _fitted(one_seed, pairs, rows.units) if 0 < len(one_seed) < len(ccd) else fits
-    independent = _covered(reference.runs, fits["CCD"], rows.design["wind_speed"].unique())
+    others = (
+        reference.runs[~reference.runs["seed"].isin(ccd["seed"])]
+        if "seed" in reference.runs
+        else reference.runs
+    )
+    independent = _covered(others, fits["CCD"], rows.design["wind_speed"].unique())
     direct = _direct_runs(settings, folder, ccd["wind_speed"])
     bins = len(ccd[_BIN].drop_duplicates())
     errors = pd.DataFrame(

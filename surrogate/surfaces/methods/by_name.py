@@ -94,6 +94,9 @@ def methods_for(layout: Layout, name: str) -> dict[str, Method]:
     and cross-validation cannot see that. They are fitted as they are.
     """
     methods = {key: METHODS[key] for key in methods_to_try(name)}
+    if name == "auto" and layout.blocked:
+        # A block's seed effect would hide how far a stiff curve over wind speed misses it.
+        methods = {key: m for key, m in methods.items() if m.has_hyperparameters or m.per_bin}
     if len(layout.x) >= _FEW_POINTS_AN_INPUT * layout.domain.varies.sum():
         return methods
     return {

@@ -120,7 +120,7 @@ def test_wakes_raise_loads_and_fail_the_check_that_free_wind_passes(case):
 
 def test_damage_by_direction_is_the_sum_of_free_and_waked_time(case, nrel5mw, tmp_path):
     (tmp_path / "ct.csv").write_text("wind_speed,ct\n3,0.8\n25,0.8\n")
-    tables = {"farm": {"thrust": "ct.csv"}, "fatigue": {"by_direction": True}}
+    tables = {"farm": {"thrust": "ct.csv"}, "fatigue": {"whole_life": False}}
     found = case(class_site("IIB"), PAIR, **tables)
     speeds, free = found.basis.conditions.speeds, found.basis.conditions
     sigma = np.hypot(free.values["sigma"], speeds / (1.5 + 4 / np.sqrt(0.8)))
@@ -131,10 +131,14 @@ def test_damage_by_direction_is_the_sum_of_free_and_waked_time(case, nrel5mw, tm
 
 def test_stopping_in_the_wake_leaves_the_damage_of_the_other_directions(case):
     rules = [{"turbines": ["A"], "directions": [345, 15]}]
-    found = case(class_site("IIB"), PAIR, farm={"curtailment": rules})
+    found = case(
+        class_site("IIB"), PAIR, farm={"curtailment": rules}, fatigue={"whole_life": False}
+    )
     assert indices(found)["A", "TwrBsMyt"] == pytest.approx((11 / 12) ** 0.25)
     shares = farm.part(found).tables["positions"]["curtailed_share"]
     assert shares.tolist() == pytest.approx([1 / 12, 0])
+    with_stops = case(class_site("IIB"), PAIR, farm={"curtailment": rules})
+    assert 1.0001 < indices(with_stops)["A", "TwrBsMyt"] / (11 / 12) ** 0.25 < 1.01
 
 
 def test_a_layout_sets_height_terrain_and_neighbours(read):

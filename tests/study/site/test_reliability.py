@@ -141,7 +141,7 @@ def test_dlc_11_is_solved_where_its_own_load_is_highest(case):
     """Rare but turbulent storms do little fatigue damage, and set the 50-year load."""
     positions = [
         Position(name, uniform_climate(*wind, (slope, 0.2), (0.02, 0.2), 0.2, 1.2, 0))
-        for name, wind, slope in (("windy", (12, 2), 0.09), ("stormy", (2.5, 1.0), 0.175))
+        for name, wind, slope in (("windy", (12, 2), 0.09), ("stormy", (2.5, 1.0), 0.2))
     ]
     text = 'limit_states = ["fatigue", "dlc11"]\n'
     farm = changed(case, positions, sn_curves={})
