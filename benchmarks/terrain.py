@@ -22,9 +22,7 @@ def main():
             out.write(hills, 1)
         np.savetxt(layout, np.c_[x, y], "%.1f", ",", header="x,y", comments="")
         seconds, gigabytes = measured("terrain", file, "--layout", layout, "--hub-height", 100)
-    print(
-        f"100 positions on {hills.size:,} cells, imports included: {seconds:.1f} s, {gigabytes:.2f} GB"
-    )
+    print(f"100 positions on {hills.size:,} cells: {seconds:.1f} s, {gigabytes:.2f} GB")
 
 
 if __name__ == "__main__":

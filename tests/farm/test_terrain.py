@@ -1,5 +1,9 @@
 """Planes and sine hills have indices in closed form."""
 
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -140,3 +144,13 @@ def test_the_sites_energy_weighs_the_sectors(write_grid, run, tmp_path):
         tmp_path / "west.json",
     )
     assert found.table["slope_10h"][0] == pytest.approx(7, abs=1e-3)
+
+
+def test_a_grid_is_the_first_thing_that_a_new_process_opens():
+    pytest.importorskip("rasterio")
+    ridge = Path(__file__).resolve().parents[2] / "studies" / "ridge"
+    arguments = [ridge / "elevation.asc", "--layout", ridge / "layout.csv", "--hub-height", "90"]
+    done = subprocess.run(
+        [sys.executable, "-m", "surrogate", "terrain", *arguments], capture_output=True, text=True
+    )
+    assert (done.returncode, done.stdout.count("\n")) == (0, 6), done.stderr

@@ -48,10 +48,14 @@ def open_raster(path: Path) -> Any:
     """Open a grid with rasterio."""
     rasterio = import_extra("rasterio", "terrain")
     try:
-        with warnings.catch_warnings(action="ignore"):  # of a missing transform, told below
+        # The environment registers the drivers. The warning is of a missing transform, told below.
+        with rasterio.Env(), warnings.catch_warnings(action="ignore"):
             raster = rasterio.io.DatasetReader(path.absolute(), driver=_DRIVERS)
     except rasterio.errors.RasterioError:
-        raise InputError(f"{path} is not a GeoTIFF, or an ESRI or Surfer grid.") from None
+        raise InputError(
+            f"{path} is not a GeoTIFF, or an ESRI or Surfer grid. A grid in text has to be plain "
+            "ASCII, not UTF-16 and without a byte-order mark."
+        ) from None
     if raster.transform.is_identity:
         raster.close()
         raise InputError(f"{path} does not say where on Earth its cells lie.")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from surrogate.arrays import Array
 from surrogate.farm.layout import Layout
@@ -11,6 +12,7 @@ from surrogate.farm.terrain import Ground
 from surrogate.report.plots import DESIGN, MUTED, SITE, label, new_figure
 
 _MOST_NAMES_ON_MAP = 30
+_ROOM_FOR_A_NAME = 0.07  # of the farm's extent
 _HIGHEST_NAMED = 4
 _RELIEF_POINTS, _LEAST_MARGIN = 70, 500.0  # m
 
@@ -24,14 +26,16 @@ def farm_map(
     figure = new_figure("East [km]", "North [km]", height)
     names, own = np.array([label(name) for name in layout.names]), layout.assessed
     size = float(np.clip(170 / np.sqrt(len(x)), 5, 20))
+    apart = KDTree(np.c_[x, y][own]).query(np.c_[x, y][own], 2)[0][:, 1].min()
+    is_crowded = apart < _ROOM_FOR_A_NAME * max(np.ptp(x), np.ptp(y))
     caption = "%{text}<br>%{marker.color:.3f}"
 
     def colouring(values: Array) -> dict[str, Any]:
         low, high = float(values.min()) - 0.002, float(values.max()) + 0.002
         texts = np.full(len(values), caption)
-        if len(values) > _MOST_NAMES_ON_MAP:
+        if len(values) > _MOST_NAMES_ON_MAP or is_crowded:
             texts[:] = " "
-            texts[np.argsort(values)[-_HIGHEST_NAMED:]] = "%{text}"
+            texts[np.argsort(values)[-(1 if is_crowded else _HIGHEST_NAMED) :]] = "%{text}"
         return {
             "texttemplate": texts.tolist(),
             "marker.color": values.round(3).tolist(),
