@@ -8,7 +8,7 @@ VENV_PYTHON := .venv/bin/python
 endif
 STUDY ?= site_a
 
-.PHONY: study test lint benchmark
+.PHONY: study test lint docs benchmark
 
 study: .venv/installed$(if $(filter ridge,$(STUDY)),-terrain)
 	@"$(VENV_PYTHON)" -m surrogate study "$(STUDY)"
@@ -20,6 +20,9 @@ lint: .venv/installed-test .venv/installed-lint
 	"$(VENV_PYTHON)" -m ruff check .
 	"$(VENV_PYTHON)" -m ruff format --check .
 	"$(VENV_PYTHON)" -m mypy
+
+docs: .venv/installed-docs
+	"$(VENV_PYTHON)" -m mkdocs build --strict
 
 benchmark: .venv/installed-benchmark
 	"$(VENV_PYTHON)" benchmarks/run_all.py $(ONLY)

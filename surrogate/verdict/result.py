@@ -140,7 +140,9 @@ class PositionLoads:
     ) -> Comparison:
         cov = self.basis.uncertainty.model
         inside = inside and with_stated_error(inside, cov)
-        return Comparison(load, label, with_stated_error(ratio, cov), inside, outside, allowed)
+        return Comparison(
+            load, label, with_stated_error(ratio, cov), inside, bool(outside), allowed
+        )
 
     def against(self, basis: DesignBasis) -> "PositionLoads":
         """Return the same loads against a basis that differs in its class alone."""

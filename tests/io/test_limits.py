@@ -1,4 +1,4 @@
-"""What lies beyond docs/limits.md is refused, and before the work that it would cause."""
+"""What lies beyond docs/reference/limits.md is refused, and before the work that it would cause."""
 
 import gzip
 import struct

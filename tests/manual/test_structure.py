@@ -16,7 +16,7 @@ ROOT = Path(__file__).resolve().parents[2]
 
 
 def table_of(page):
-    text = (ROOT / "docs" / page).read_text("utf-8")
+    text = (ROOT / "docs" / "reference" / page).read_text("utf-8")
     return dict(re.findall(r"^\| `((?:surrogate|designs)[\w.]*)` \| (.*?) \|", text, re.MULTILINE))
 
 
@@ -39,12 +39,15 @@ def test_imports_run_one_way():
     upward = []
     for rank, package in enumerate(order):
         for file in ROOT.joinpath(*package.split(".")).rglob("*.py"):
+            if file.name == "moved.py":  # It keeps released names at their import paths.
+                continue
             for node in ast.walk(ast.parse(file.read_text("utf-8"))):
                 imported = node.module or "" if isinstance(node, ast.ImportFrom) else ""
                 later = ("surrogate",) if package == "designs" else tuple(order[rank + 1 :])
                 if any(f"{imported}.".startswith(f"{name}.") for name in later):
                     upward.append((file.name, imported))
-    assert len(order) == 12
+    packages = {f"surrogate.{file.parent.name}" for file in ROOT.glob("surrogate/*/__init__.py")}
+    assert set(order) == {"designs", *packages}
     assert upward == []
 
 
@@ -64,7 +67,7 @@ def test_every_command_has_help(cli, command):
 
 
 def test_the_reference_lists_exactly_the_commands_and_only_their_options(cli):
-    text = (ROOT / "docs" / "commands.md").read_text("utf-8")
+    text = (ROOT / "docs" / "reference" / "commands.md").read_text("utf-8")
     listed = dict(re.findall(r"^\| \[`([\w ]+)`\]\(\S+\) \| (.*)", text, re.MULTILINE))
     commands = []
     for group in COMMANDS.values():

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r'^```(\w+)(?: title="(\S+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
 @pytest.mark.parametrize(
@@ -20,7 +20,9 @@ BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 )
 def test_walk_through(cli, tmp_path, monkeypatch, page, made):
     monkeypatch.chdir(tmp_path)
-    for language, file, code in BLOCK.findall((ROOT / "docs" / f"{page}.md").read_text("utf-8")):
+    for language, file, code in BLOCK.findall(
+        (ROOT / f"docs/tutorials/{page}.md").read_text("utf-8")
+    ):
         if file:
             Path(file).write_text(code, encoding="utf-8")
         elif language == "python":
@@ -33,7 +35,7 @@ def test_walk_through(cli, tmp_path, monkeypatch, page, made):
 
 
 def test_the_main_job_is_ten_lines_of_python():
-    code = BLOCK.search((ROOT / "docs" / "python.md").read_text("utf-8"))[3]
+    code = BLOCK.search((ROOT / "docs/reference/python.md").read_text("utf-8"))[3]
     names = {}
     exec(code, names)
     assert len(code.splitlines()) <= 10

@@ -1,6 +1,9 @@
 """Direct runs on shared seeds, where the true loads differ from the model's in a known way."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from surrogate.climate.iec import design_class
@@ -67,3 +70,12 @@ def test_a_table_of_another_design_is_refused(product_model, change, cause):
     runs = simulated(verification_design(loads, 44, 0), 0).runs
     with pytest.raises(InputError, match=cause):
         verify(loads, LoadTable(change(runs), {}))
+
+
+def test_the_direct_runs_of_site_a_reach_its_report(cli, tmp_path):
+    study = Path(__file__).resolve().parents[2] / "studies/site_a/verified.toml"
+    assert cli("study", study, "--out", tmp_path).status == 0
+    found = pd.read_csv(tmp_path / "tables/verification.csv").query("load_case == 'DLC 1.2'")
+    fatigue = pd.read_csv(tmp_path / "tables/fatigue.csv").query("position == 'B2'")
+    assert fatigue["load_index"].tolist() == pytest.approx(found["ratio"].tolist())
+    assert "direct simulation" in (tmp_path / "report.html").read_text("utf-8")

@@ -74,7 +74,8 @@ def run(settings: Settings, folder: Path) -> Part:
     # Seeds scatter more than the methods differ, so the sweeps are compared within their seed.
     one_seed = ccd.merge(rows.design.drop_duplicates("wind_speed")[_BIN])
     sweeps = sweeps.merge(one_seed[_BIN].drop_duplicates())
-    paired = _fitted(one_seed, pairs, rows.units) if 0 < len(one_seed) < len(ccd) else fits
+    # Without the column, no method takes that seed's luck out.
+    paired = _fitted(one_seed.drop(columns="seed"), pairs, rows.units) if len(one_seed) else fits
     others = (
         reference.runs[~reference.runs["seed"].isin(ccd["seed"])]
         if "seed" in reference.runs

@@ -39,6 +39,13 @@ def test_climate_version_1():
     assert climate.at("sigma_mean", [10]).ravel() == pytest.approx([1.5, 1.5])
 
 
+def test_climate_version_2():
+    climate = read_climate(DATA / "climate_v2.json")
+    assert (climate.height, climate.measurement.height, len(climate.warnings)) == (90, 80, 1)
+    assert climate.weibull_scale[7] == pytest.approx(9.521, abs=1e-3)
+    assert climate.measurement.reference_years == pytest.approx(17.5, abs=0.05)
+
+
 def test_study_version_1():
     model, speeds = load_model(DATA / "model_v1.json"), np.array([6.0, 8, 10, 12])
     load = model.loads["kriging"]
