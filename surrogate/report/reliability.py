@@ -229,7 +229,7 @@ def _position_table(findings: Findings) -> list[Block]:
     if not summary.duplicated(["limit_state", "load"]).any():
         return []
     grouped = summary.groupby(["position", "limit_state"], sort=False)["annual_index"]
-    shown = grouped.min(skipna=False).unstack()
+    shown = grouped.agg(lambda indices: indices.min(skipna=False)).unstack()
     shown = shown.loc[shown.min(axis=1).sort_values().index]
     shown.columns = [f"Annual index, {name}" for name in shown.columns]
     formats = dict.fromkeys(shown.columns, ".2f")
@@ -238,7 +238,7 @@ def _position_table(findings: Findings) -> list[Block]:
         longest = findings.horizon - findings.life
         shown["Life extension [years]"] = (
             extensions["life_extension"]
-            .min(skipna=False)
+            .agg(lambda years: years.min(skipna=False))
             .map(lambda years: capped_years(years, longest), na_action="ignore")
         )
     caption = "The lowest of any component at each position. A negative extension is a shortfall."

@@ -9,16 +9,17 @@ name = "nrel5mw"
 [design]
 class = "IIB"
 [site]
-mean_speed = 8
+weibull_scale = 9
 weibull_shape = 2
-ti15 = 0.125
+ti15 = 0.115
+ti15_std = 0.02
 [farm]
 layout = "layout.csv"
 thrust = "nrel5mw"
 [extremes]
 channels = []
 [uncertainty]
-samples = 1000
+samples = 64
 """
 
 

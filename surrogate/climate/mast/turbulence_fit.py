@@ -151,7 +151,7 @@ def study_turbulence(
     intensity = sigma / speed
     apart = _EXTREMES_APART * series.step
     peaks = independent_peaks(seconds(series.time[used]), intensity, apart, EXTREMES + 1)
-    has_extremes = len(peaks) > EXTREMES and peaks[1] > peaks[-1]
+    has_extremes = len(peaks) > EXTREMES and peaks[1] > 1.001 * peaks[-1]
     return TurbulenceStudy(
         label,
         share,

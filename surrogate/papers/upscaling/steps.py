@@ -181,7 +181,7 @@ def _similarity(steady: pd.DataFrame, spectra_file: Path | None, settings: Setti
     }
     spectra = read_table(spectra_file, expect=["frequency"]).frame if spectra_file else None
     if spectra is not None:
-        peaks = spectra.groupby("scale").apply(_peaks)
+        peaks = spectra.set_index("scale").groupby("scale").apply(_peaks)
         found |= {(name, -1): peaks[name] for name in peaks}
     if not found:
         return Part(warnings=["There are no steady runs or spectra to verify the scaling on."])
