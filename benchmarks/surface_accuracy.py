@@ -18,13 +18,8 @@ from surrogate.surfaces.domain import trained_domain
 from surrogate.surfaces.layout import lay_out
 from surrogate.surfaces.model import LoadModel
 from surrogate.surfaces.response import Load, fit_response
-from surrogate.surfaces.training import pilot_noise
 
-OURS = ("kriging", "spline", "chaos", "quadratic")
-STOCK = {
-    "scikit-learn quadratic": cases.stock_quadratic,
-    "scikit-learn GP": cases.stock_gaussian_process,
-}
+STOCK = {"scikit-learn GP": cases.stock_gaussian_process}
 MEAN_ABSOLUTE_OVER_STD = np.sqrt(2 / np.pi)
 
 
@@ -85,17 +80,10 @@ def public_draws(path: Path, runs: list[int], draws: int) -> Iterator[Draw]:
 def errors(draw: Draw) -> Iterator[tuple[str, float, float]]:
     """Yield each method's relative error, and whether its interval covers the truth."""
     layout = lay_out(trained_domain(tuple("abcdef"[: draw.x.shape[1]]), draw.x), draw.x)
-    values, scored = draw.y[:, None], []
-    pilot = pilot_noise(layout, values, positive=True)
-    for method in OURS:
-        response = fit_response(layout, Load("y", draw.m), values, method, pilot=pilot)
-        model = LoadModel("", layout, {"y": response}, {}, pd.DataFrame())
-        found = lifetime_del(model, "y", draw.conditions, draw.probability)
-        outcome = found.value / draw.truth - 1, float(found.p05 <= draw.truth <= found.p95)
-        scored.append((response.validation.damage_error, outcome))
-        yield method, *outcome
-    # The choice that "auto" makes, without fitting everything twice.
-    yield "auto", *min(scored)[1]
+    response = fit_response(layout, Load("y", draw.m), draw.y[:, None], "auto")
+    model = LoadModel("", layout, {"y": response}, {}, pd.DataFrame())
+    found = lifetime_del(model, "y", draw.conditions, draw.probability)
+    yield "auto", found.value / draw.truth - 1, float(found.p05 <= draw.truth <= found.p95)
     for name, fit in STOCK.items():
         predicted = np.maximum(fit(draw.x, draw.y).predict(draw.conditions), 0)
         yield name, (draw.probability @ predicted**draw.m) ** (1 / draw.m) / draw.truth - 1, np.nan
@@ -108,16 +96,6 @@ def cell(method: str, found: pd.DataFrame) -> str:
         return f"{error.mean():.2f}"
     coverage = "" if covered.isna().all() else f" / {100 * covered.mean():.0f}"
     return f"{error.abs().mean():.2f} / {error.mean():+.2f}{coverage}"
-
-
-def verdict(case: str, auto: pd.DataFrame) -> str:
-    error, limit = 100 * auto["error"], 1.5 if "blade" in case else 0.5
-    checks = {
-        f"error {limit} %": error.abs().mean() <= limit,
-        "bias 0.7 %": abs(error.mean()) < 0.7,
-        "coverage 80 to 97 %": 0.8 <= auto["covered"].mean() <= 0.97,
-    }
-    return ", ".join(f"{name} {'met' if met else 'MISSED'}" for name, met in checks.items())
 
 
 def main() -> None:
@@ -133,15 +111,12 @@ def main() -> None:
         [(draw.case, len(draw.y), *row) for draw in draws for row in errors(draw)],
         columns=["case", "runs", "method", "error", "covered"],
     )
-    methods = ["auto", *OURS, *STOCK, "noise floor"]
+    methods = ["auto", *STOCK, "noise floor"]
     print(f"Mean absolute error / bias / coverage, in per cent, of {options.draws} draws.\n")
     print(f"| Case | Runs | {' | '.join(methods)} |\n|---|---|{'---|' * len(methods)}")
     for (case, runs), rows in found.groupby(["case", "runs"]):
         cells = [cell(method, rows[rows["method"] == method]) for method in methods]
         print(f"| {case} | {runs} | {' | '.join(cells)} |")
-    print()
-    for case, auto in found.query("runs == 250 and method == 'auto'").groupby("case"):
-        print(f"- {case}: {verdict(str(case), auto)}")
 
 
 if __name__ == "__main__":

@@ -14,9 +14,8 @@ from scipy.special import gammaln
 from scipy.stats import qmc
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import RBF, ConstantKernel, WhiteKernel
-from sklearn.linear_model import LinearRegression
 from sklearn.pipeline import Pipeline, make_pipeline
-from sklearn.preprocessing import PolynomialFeatures, StandardScaler
+from sklearn.preprocessing import StandardScaler
 
 from surrogate.arrays import Array
 
@@ -102,10 +101,6 @@ def public_table(path: Path) -> tuple[Array, pd.DataFrame, Array]:
     counts, edges = np.histogram(x[:, 0], 21)
     crowding = counts[np.digitize(x[:, 0], edges[1:-1])] / np.diff(edges)[0]
     return x, sheets["LoadResults"], rayleigh_density(x[:, 0]) / crowding
-
-
-def stock_quadratic(x: Array, y: Array) -> Pipeline:
-    return make_pipeline(StandardScaler(), PolynomialFeatures(2), LinearRegression()).fit(x, y)
 
 
 def stock_gaussian_process(x: Array, y: Array) -> Pipeline:
