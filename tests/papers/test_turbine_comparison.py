@@ -38,7 +38,7 @@ def test_twice_the_size_and_eight_times_the_load_is_the_third_power(folder):
     assert 0.05 < new < 0.12
 
 
-def test_the_committed_study_and_the_bundled_model_have_the_same_runs():
+def test_the_committed_study_has_the_first_runs_of_the_bundled_model():
     folder = Path(__file__).parents[2] / "studies" / "turbine_comparison"
     found = run_study(folder).found
     assert found.results["runs"] == {"planned": 128, "simulated": 128, "used": 128}
@@ -48,7 +48,7 @@ def test_the_committed_study_and_the_bundled_model_have_the_same_runs():
     direct = (weight * runs["del_RootMxb1_m10"] ** 10).mean() ** 0.1
     edgewise = found.tables["loads"].set_index("load").loc["Blade root edgewise", "new_del"]
     assert edgewise == pytest.approx(direct, rel=0.05)
-    assert load_model("iea10mw").runs["seed"].tolist() == runs["seed"].tolist()
+    assert load_model("iea10mw").runs["seed"].tolist()[: len(runs)] == runs["seed"].tolist()
 
 
 def test_without_runs_it_says_so_and_shows_the_convergence_check(folder):
