@@ -6,8 +6,9 @@ one set a turbine; in a large farm, its relaxation is rounded. Last, single rule
 for those that keep every limit at the least cost.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import optimize, sparse
@@ -19,7 +20,7 @@ from surrogate.remedies.rule_sets import RuleSet, RuleSets
 _PRICE_FACTORS = (0.6, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0, 3.0, 10.0)
 _PRICINGS, _NEARLY = 3, 0.002
 # A small farm is searched again with the sets that the exchanges have found.
-_SMALL_FARM, _SEARCHES = 20, 3
+SMALL_FARM, _SEARCHES = 20, 3
 # Further sets from varied prices: for the whole farm, and the most for one turbine.
 _VARIED_SETS, _MOST_VARIED = 1000, 30
 _SOLVER = {"mip_rel_gap": 0.02, "node_limit": 20}
@@ -27,11 +28,20 @@ _SOLVER = {"mip_rel_gap": 0.02, "node_limit": 20}
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The chosen rules, their cost, and a cost that no choice among all candidates can undercut."""
+    """The chosen rules, and a cost that no choice among all candidates can undercut."""
 
     rules: Candidates
-    cost: float
     bound: float
+    _exchange: Callable[..., Candidates]
+
+    @property
+    def cost(self) -> float:
+        """The energy that the rules are expected to lose [MWh a year]."""
+        return float(self.rules.cost.sum())
+
+    def repaired(self, room: Array) -> "Choice":
+        """Return this choice with other rules for the turbines that pass `room`, and no others."""
+        return replace(self, rules=self._exchange(room, only_failing=True))
 
 
 def _rows(rules: Candidates) -> sparse.csc_array:
@@ -72,18 +82,18 @@ def choose(rules: Candidates, room: Array, most_rules: int) -> Choice | None:
     rules, (reliefs, limits) = rules.only(np.flatnonzero(~rules.is_cell)), _reliefs(rules, room)
     prices, found = -shares.ineqlin.marginals[: len(limits)], []
     turbines = [RuleSets(rules, at, most_rules) for at in np.unique(rules.turbine)]
-    for _ in range(_SEARCHES if len(turbines) <= _SMALL_FARM else 1):
+    for _ in range(_SEARCHES if len(turbines) <= SMALL_FARM else 1):
         for turbine in turbines:
             turbine.take(_rows(turbine.rules))
         for _ in range(_PRICINGS):
             master = _Master(turbines, reliefs, limits, prices)
             prices, sets = master.in_shares()
-        if len(turbines) <= _SMALL_FARM:
+        if len(turbines) <= SMALL_FARM:
             sets = master.best_sets() or sets
-        for _ in range(2):
-            own = _exchanged(rules, turbines, sets, room, prices)
-        excess = float(np.maximum(own.change() - room - _NEARLY, 0).sum())
-        found.append((excess, Choice(own, float(own.cost.sum()), max(shares.fun, 0))))
+        exchange = partial(_exchanged, rules, turbines, sets, prices)
+        exchange(room)
+        choice = Choice(exchange(room), max(shares.fun, 0), exchange)
+        found.append((float(np.maximum(choice.rules.change() - room - _NEARLY, 0).sum()), choice))
     return min(found, key=lambda pair: (pair[0], pair[1].cost))[1]
 
 
@@ -136,15 +146,23 @@ class _Master:
 
 
 def _exchanged(
-    rules: Candidates, turbines: Sequence[RuleSets], sets: list[RuleSet], room: Array, prices: Array
+    rules: Candidates,
+    turbines: Sequence[RuleSets],
+    sets: list[RuleSet],
+    prices: Array,
+    room: Array,
+    only_failing: bool = False,
 ) -> Candidates:
-    """Give each turbine in turn its cheapest set beside the others' sets."""
+    """Give each turbine in turn its cheapest set beside the others' sets. `sets` is updated."""
 
     def chosen(but: int = -1) -> Candidates:
         places = (t.places[list(sets[at] if at != but else ())] for at, t in enumerate(turbines))
         return rules.only(np.concatenate(list(places)))
 
+    failing = np.flatnonzero(chosen().change() > room)
     for at, turbine in enumerate(turbines):
+        if only_failing and not np.isin(turbine.rules.effect.indices, failing).any():
+            continue
         others, own = chosen(but=at), turbine.rules
         gone = sparse.diags_array(1 - others.covers.sum(axis=1)) @ own.removes
         wasted = sparse.diags_array(others.removes.sum(axis=1)) @ own.covers

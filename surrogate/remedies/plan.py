@@ -14,7 +14,7 @@ from surrogate.farm.curtailment import Curtailment
 from surrogate.farm.energy import energy_table
 from surrogate.farm.farm import Farm
 from surrogate.remedies.candidates import Candidates, Catalogue
-from surrogate.remedies.choice import choose, relaxed
+from surrogate.remedies.choice import SMALL_FARM, Choice, choose, relaxed
 from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
 from surrogate.remedies.target import Target
 from surrogate.verdict.basis import DesignBasis
@@ -22,7 +22,7 @@ from surrogate.verdict.component import assess_fatigue
 from surrogate.verdict.farm_position import FarmPosition
 from surrogate.verdict.result import PositionLoads
 
-_ROUNDS = 6
+_ROUNDS, _REPAIRS = 4, 8
 # A plan aims this far below the limit of damage, so that what its rules do together fits too.
 _RESERVE = 0.002
 # A neighbour that exceeds the target even alone may gain this share of its index from our wakes.
@@ -82,36 +82,43 @@ class Planner:
         if np.all(self._now <= limits):
             return Plan(target, [], 0.0, 0.0, 0.0, self._table(self._now, limits))
         room = (1 - _RESERVE * (self._now > limits)) * limits**self._m - self._now**self._m
-        rules, best, miss = self._candidates, None, np.zeros(len(room))
+        best, miss = None, np.zeros(len(room))
         for turn in range(_ROUNDS):
-            choice = choose(rules, room - miss, self._most_rules) if rules else None
-            if choice is None:
+            if not (
+                choice := self._candidates
+                and choose(self._candidates, room - miss, self._most_rules)
+            ):
                 break
-            chosen = [
-                choice.rules.rule(at, self.farm, self._edges)
-                for at in range(len(choice.rules.cost))
-            ]
-            farm = replace(self.farm, curtailments=(*self.farm.curtailments, *chosen))
-            indices = self._indices(farm)
-            error = indices**self._m - self._now**self._m - choice.rules.change()
-            if np.all(indices <= limits):
-                lost = self._net - self._energy(farm)
-                if best and lost > 0.99 * best.energy_lost:
-                    break
-                gap = 1 - choice.bound / choice.cost
-                best = Plan(
-                    target, chosen, lost, lost / self._net, gap, self._table(indices, limits)
-                )
-                if turn or np.all(error[self._now > limits] > -5 * _RESERVE):
-                    break
-                miss = error  # The rules did better than their sum, so fewer may do.
-            elif best:
+            plan, error = self._checked(choice, target, limits)
+            if plan and (best is None or plan.energy_lost < best.energy_lost):
+                best = plan
+            # A small farm is worth a second search, if its rules did better than their sum.
+            is_loose = np.any(error[self._now > limits] < -5 * _RESERVE)
+            if best and (turn or not is_loose or len(self._own) > SMALL_FARM):
                 break
-            else:
-                miss = np.maximum(miss, error) + (indices > limits) * _RESERVE * 2**turn
+            miss = error if plan else np.maximum(miss, error) + (error > 0) * _RESERVE * 2**turn
         if best is None:
             raise UnreachableError(self._why_not(target, limits))
         return best
+
+    def _checked(self, choice: Choice, target: Target, limits: Array) -> tuple[Plan | None, Array]:
+        """Assess a choice in full, and repair what it misses. Return the estimate's error too."""
+        extra = np.zeros(len(limits))
+        for _ in range(_REPAIRS):
+            rules = [
+                choice.rules.rule(at, self.farm, self._edges)
+                for at in range(len(choice.rules.cost))
+            ]
+            farm = replace(self.farm, curtailments=(*self.farm.curtailments, *rules))
+            indices = self._indices(farm)
+            error = indices**self._m - self._now**self._m - choice.rules.change()
+            if np.all(indices <= limits):
+                lost, gap = self._net - self._energy(farm), 1 - choice.bound / choice.cost
+                table = self._table(indices, limits)
+                return Plan(target, rules, lost, lost / self._net, gap, table), error
+            extra = np.where(indices > limits, 2 * extra + _RESERVE, 0)
+            choice = choice.repaired(limits**self._m - self._now**self._m - error - extra)
+        return None, error
 
     def life_curve(self, steps: int = 7) -> pd.DataFrame:
         """Return the least loss of energy for each shortest life, with rules split at will."""
