@@ -140,15 +140,15 @@ def test_the_credit_for_a_well_known_climate_comes_second(case):
 def test_dlc_11_is_solved_where_its_own_load_is_highest(case):
     """Rare but turbulent storms do little fatigue damage, and set the 50-year load."""
     positions = [
-        Position(name, uniform_climate(*wind, (slope, 0.2), (0.02, 0.2), 0.2, 1.2, 0))
-        for name, wind, slope in (("windy", (12, 2), 0.07), ("stormy", (3.0, 1.0), 0.17))
+        Position("windy", uniform_climate(12, 2, (0.11, 0.4), (0.005, 0.05), 0.2, 1.2, 0)),
+        Position("stormy", uniform_climate(2.5, 1.0, (0.175, 0.2), (0.02, 0.2), 0.2, 1.2, 0)),
     ]
     text = 'limit_states = ["fatigue", "dlc11"]\n'
     farm = changed(case, positions, sn_curves={})
     every = results(farm, text + 'positions = "all"')["summary"]
     highest = every.loc[every.groupby("limit_state", sort=False)["load_ratio"].idxmax()]
     assert list(results(farm, text)["summary"]["position"]) == list(highest["position"])
-    assert list(highest["position"]) == ["windy", "stormy"], every.to_string()
+    assert list(highest["position"]) == ["windy", "stormy"]
 
 
 def test_the_climate_acts_through_the_load_model(case):
