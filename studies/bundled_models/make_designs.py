@@ -16,6 +16,13 @@ TEST_CLIMATES = {
     "high_plateau": (8.4, 0.125, 0.45, 0.12, 1.06, 3.0),
     "waked_hills": (7.2, 0.120, 1.35, 0.31, 1.16, 6.0),
 }
+# No choice of method has seen these. Once one has, they join those above and new ones are needed.
+BLIND_CLIMATES = {
+    "open_sea": (10.2, 0.085, 0.25, 0.11, 1.23, 0.0),
+    "coast": (8.6, 0.100, 0.60, 0.17, 1.26, 1.0),
+    "forest": (7.0, 0.135, 0.75, 0.36, 1.19, 2.0),
+    "waked_ridge": (8.0, 0.125, 1.20, 0.07, 1.10, 7.5),
+}
 
 
 def roughest(speed):
@@ -67,7 +74,7 @@ def edge_runs(speeds, seed):
     return Design((), pd.DataFrame(points).round(3), blocked=True).runs(master_seed=seed)
 
 
-def test_runs(model):
+def test_runs(model, climates):
     """Each test climate on the speeds and seeds of the direct class IA runs, a seed at a time."""
     direct = read_load_table(bundled_table(model).with_name("class_IA.csv")).runs
     direct = direct.assign(turn=direct.groupby("wind_speed").cumcount() + 1)
@@ -83,7 +90,7 @@ def test_runs(model):
             "seed": run.seed,
         }
         for run in direct.sort_values(["turn", "wind_speed"]).itertuples()
-        for name, (_, slope, intercept, shear, density, inflow) in TEST_CLIMATES.items()
+        for name, (_, slope, intercept, shear, density, inflow) in climates.items()
     )
 
 
@@ -111,7 +118,10 @@ if __name__ == "__main__":
             block_runs(4, 9, 16, 2, 2).head(30),
             block_runs(9, 25, 24, 2, 3).head(24),
         ],
-        "nrel5mw_test": [test_runs("nrel5mw").head(88)],
+        "nrel5mw_test": [test_runs("nrel5mw", TEST_CLIMATES).head(88)],
+        "nrel5mw_blind": [test_runs("nrel5mw", BLIND_CLIMATES)],
+        # Most damage to the tower and the shaft is done at these speeds.
+        "nrel5mw_middle": [blocks(usual_factors(5, 19), 64, 4, seed=5).runs(master_seed=5)],
         "idling": [state_runs([2, 6, 12, 18, 25, 32], [0.5, 1.1])],
         "events": [state_runs([4, 8, 11.4, 17, 24], [0])],
     }

@@ -1,6 +1,7 @@
 """The site checks of IEC 61400-1, editions 3 and 4: a site's wind against a design class."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -37,6 +38,11 @@ class CheckLimits:
     turbulence_speeds: tuple[float, float] | None = None
     shear: tuple[float, float] | None = None
     inflow_angle: float = 8.0
+
+    def __post_init__(self) -> None:
+        for name in ("distribution_speeds", "turbulence_speeds", "shear"):
+            if (pair := getattr(self, name)) is not None:  # A list could not be hashed.
+                object.__setattr__(self, name, tuple(pair))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,20 +81,44 @@ def site_checks(
 ) -> list[Check]:
     """Return the checks of the class's edition, in the order of `CHECKS`."""
     limits = limits or CheckLimits()
-    time = site.climate.probability(site.edges)
-    # Power rises as the cube of the speed up to rated, and is level above.
-    energy = time * np.minimum(bin_centres(site.edges), site.rated_speed or np.inf) ** 3
-    weight = time if design.edition == 3 else energy
-    density = production_density(site.climate, site.edges)
+    distribution, *of_climate = _of_climate(
+        site.climate, tuple(site.edges.tolist()), site.rated_speed, design, limits
+    )
     return [
-        _wind_distribution(site, design, limits),
+        distribution,
         _effective_turbulence(site, design, limits),
-        _shear(_mean(site.climate, site.edges, "shear", weight), design, limits),
-        _inflow_angle(site, weight, design, limits),
-        _air_density(density, site.climate.mean_speed, design),
-        extreme_wind_check(site.climate.v50, density, design),
+        *of_climate,
         extreme_turbulence_check(site, design),
     ]
+
+
+@lru_cache(maxsize=10)  # Positions often share a climate.
+def _of_climate(
+    climate: SiteClimate,
+    edges: tuple[float, ...],
+    rated_speed: float | None,
+    design: DesignClass,
+    limits: CheckLimits,
+) -> list[Check]:
+    """Return the checks that wakes do not change."""
+    site = CheckedSite(climate, np.array(edges), rated_speed)
+    time = climate.probability(site.edges)
+    # Power rises as the cube of the speed up to rated, and is level above.
+    energy = time * np.minimum(bin_centres(site.edges), rated_speed or np.inf) ** 3
+    weight = time if design.edition == 3 else energy
+    density = production_density(climate, site.edges)
+    return [
+        _wind_distribution(site, design, limits),
+        _shear(_mean(climate, site.edges, "shear", weight), design, limits),
+        _inflow_angle(site, weight, design, limits),
+        _air_density(density, climate.mean_speed, design),
+        extreme_wind_check(climate.v50, density, design),
+    ]
+
+
+@lru_cache(maxsize=10)
+def _class_sigma(design: DesignClass, edges: tuple[float, ...], form: int | None) -> Array:
+    return class_conditions(design, np.array(edges), form=form).values["sigma"]
 
 
 def production_density(climate: SiteClimate, edges: Array) -> float | None:
@@ -153,7 +183,7 @@ def _effective_turbulence(site: CheckedSite, design: DesignClass, limits: CheckL
     sigma = np.where(inside, site.effective_sigma, np.nan)
     if np.isnan(sigma).all():
         return _lacking(name, f"production between {span[0]:g} and {span[1]:g} m/s")
-    allowed = class_conditions(design, site.edges, form=site.form).values["sigma"]
+    allowed = _class_sigma(design, tuple(site.edges.tolist()), site.form)
     return _worst_bin(name, "sigma", speeds, sigma, allowed, "m/s")
 
 

@@ -43,14 +43,31 @@ def governing_extremes(model: LoadModel, x: Array, at_least: bool = False) -> di
 
     With `at_least`, conditions beyond the runs are brought back to them, for a lower bound.
     """
-    largest: dict[str, tuple[float, Array, str]] = {}
+    return extremes_of_each(model, x[None], at_least)[0]
+
+
+def extremes_of_each(
+    model: LoadModel, x: Array, at_least: bool = False
+) -> list[dict[str, Extreme]]:
+    """Return `governing_extremes` for each set of conditions on the first axis of `x`."""
+    # Most positions of a farm have their ambient extreme at most speeds.
+    flat, row_of = np.unique(x.reshape(-1, x.shape[-1]), axis=0, return_inverse=True)
+    sets, row_of = np.arange(len(x)), row_of.reshape(x.shape[:2])
+    sides: dict[str, list[tuple[str, Array, Array]]] = {}
     for key, response in model.extremes.items():
-        rows = clipped(model, x, partial(_magnitude, response)) if at_least else x
+        rows = clipped(model, flat, partial(_magnitude, response)) if at_least else flat
         means = response.mean(rows)
-        row, channel = int(np.abs(means).argmax()), model.channel(key)
-        if channel not in largest or abs(means[row]) > abs(largest[channel][0]):
-            largest[channel] = float(means[row]), rows[[row]], key
-    return {channel: _extreme(model, key, point) for channel, (_, point, key) in largest.items()}
+        largest = row_of[sets, np.abs(means)[row_of].argmax(axis=1)]
+        sides.setdefault(model.channel(key), []).append((key, means[largest], rows[largest]))
+    found: list[dict[str, Extreme]] = [{} for _ in sets]
+    for channel, own in sides.items():
+        governing = np.abs([means for _, means, _ in own]).argmax(axis=0)
+        for side in np.unique(governing):
+            (key, means, points), places = own[side], sets[governing == side]
+            extremes = _extremes(model, key, points[places], means[places])
+            for place, extreme in zip(places, extremes, strict=True):
+                found[place][channel] = extreme
+    return found
 
 
 def _magnitude(response: Response, x: Array) -> Array:
@@ -59,19 +76,18 @@ def _magnitude(response: Response, x: Array) -> Array:
 
 def extreme_ratio(site: Extreme, design: Extreme) -> LoadIndex:
     """Return the ratio of two magnitudes. Errors cancel only where one surface gives both."""
-    same_surface = site.key == design.key
-    errors = site.error - design.error if same_surface else np.append(site.error, design.error)
+    errors = [site.error - design.error] if site.key == design.key else [site.error, design.error]
     ratio = abs(site.value / design.value) if design.value else math.nan
-    return LoadIndex.of(ratio, np.append(errors, site.noise))
+    return LoadIndex.of(ratio, *errors, noise=site.noise)
 
 
 def load_like(model: LoadModel, x: Array, like: Extreme) -> Extreme:
     """Return the load among the conditions `x` on the side and at the speed of another one."""
     point = x[[np.abs(x[:, 0] - like.wind_speed).argmin()]]
-    return _extreme(model, like.key, point)
+    return _extremes(model, like.key, point, model.extremes[like.key].mean(point))[0]
 
 
-def _extreme(model: LoadModel, key: str, point: Array) -> Extreme:
-    value = float(model.extremes[key].mean(point)[0])
-    error = model.extremes[key].error(point, [1 / value if value else math.nan])
-    return Extreme(key, value, float(point[0, 0]), bool(model.domain.outside(point)[0]), error)
+def _extremes(model: LoadModel, key: str, points: Array, means: Array) -> list[Extreme]:
+    errors = model.extremes[key].error(points, np.diag(1 / np.where(means, means, math.nan)))
+    columns = means.tolist(), points[:, 0].tolist(), model.domain.outside(points).tolist(), errors
+    return [Extreme(key, *row) for row in zip(*columns, strict=True)]

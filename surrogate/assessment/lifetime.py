@@ -12,6 +12,7 @@ from surrogate.errors import InputError
 from surrogate.surfaces.model import LoadModel
 
 Z_95 = 1.6448536269514722
+_LARGEST_EXPONENT = 700
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,14 @@ class LifetimeDEL:
     error: Array = field(repr=False)
     noise: float = field(default=0.0, repr=False)
 
+    @classmethod
+    def of(
+        cls, value: float, outside: float, shares: Array, error: Array, noise: float = 0.0
+    ) -> "LifetimeDEL":
+        """Return a DEL with the interval that its `error` and `noise` give."""
+        interval = _interval(value, math.sqrt(error @ error + noise**2))
+        return cls(value, *interval, min(outside, 1.0), shares, error, noise)
+
 
 @dataclass(frozen=True)
 class LoadIndex:
@@ -49,9 +58,9 @@ class LoadIndex:
     log_std: float
 
     @classmethod
-    def of(cls, value: float, error: Array) -> "LoadIndex":
-        """Return a ratio whose logarithm has the error `error . z`."""
-        log_std = float(np.linalg.norm(error))
+    def of(cls, value: float, error: Array, *more: Array, noise: float = 0.0) -> "LoadIndex":
+        """Return a ratio whose logarithm has the error `error . z`, and further ones beside it."""
+        log_std = math.sqrt(sum(np.dot(part, part) for part in (error, *more)) + noise**2)
         return cls(value, *_interval(value, log_std), log_std)
 
 
@@ -75,11 +84,8 @@ def lifetime_del(model: LoadModel, load: str, x: Array, probability: ArrayLike) 
     damage = weights * np.minimum(effective / largest, 1) ** m
     shares = damage / damage.sum()
     value = float(largest * damage.sum() ** (1 / m))
-    error = response.error(x, shares)
-    outside = min(float(shares[model.domain.outside(x)].sum()), 1.0)
-    return LifetimeDEL(
-        value, *_interval(value, float(np.linalg.norm(error))), outside, shares, error
-    )
+    outside = float(shares[model.domain.outside(x)].sum())
+    return LifetimeDEL.of(value, outside, shares, response.error(x, shares))
 
 
 def whole_life_del(
@@ -94,8 +100,7 @@ def plain_del(model: LoadModel, load: str, conditions: Conditions) -> float:
     """Return the value of `whole_life_del` alone, which is faster."""
     response, m = model.load(load), model.load(load).m or 1.0
     own = conditions.probability @ response.effective(model.points(conditions.values)) ** m
-    other = conditions.other(load).damage if conditions.other else 0.0
-    return float(max(own + other, 1e-3 * own) ** (1 / m))
+    return float(conditions.whole_damage(load, own) ** (1 / m))
 
 
 def with_other(
@@ -106,21 +111,22 @@ def with_other(
         return production
     m, other = model.load(load).m or 1.0, conditions.other(load)
     own = production.value**m
-    # Effective turbulence can put production below the sum by direction that a mode replaces.
-    whole = max(own + other.damage, 1e-3 * own)
-    share, value = min(own / whole, 1.0), whole ** (1 / m)
-    error, noise = share * production.error, math.hypot(production.noise, other.error / whole)
-    outside = min(share * production.outside_share + other.outside / whole, 1.0)
-    interval = _interval(value, math.hypot(np.linalg.norm(error), noise))
-    return LifetimeDEL(value, *interval, outside, production.damage_shares, error, noise)
+    whole = conditions.whole_damage(load, own)
+    share = min(own / whole, 1.0)
+    return LifetimeDEL.of(
+        whole ** (1 / m),
+        share * production.outside_share + other.outside / whole,
+        production.damage_shares,
+        share * production.error,
+        math.hypot(production.noise, other.error / whole),
+    )
 
 
 def load_index(site: LifetimeDEL, design: LifetimeDEL) -> LoadIndex:
     """Return the ratio of two lifetime DELs of one load. What their errors share cancels."""
-    return LoadIndex.of(site.value / design.value, np.append(site.error - design.error, site.noise))
+    return LoadIndex.of(site.value / design.value, site.error - design.error, noise=site.noise)
 
 
 def _interval(value: float, log_std: float) -> tuple[float, float]:
-    with np.errstate(over="ignore"):
-        factor = float(np.exp(Z_95 * log_std))
+    factor = math.inf if Z_95 * log_std > _LARGEST_EXPONENT else math.exp(Z_95 * log_std)
     return value / factor, value * factor

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +85,13 @@ class Conditions:
         sums = np.bincount(self.bin, self.weight * row_values, len(self.bin_probability))
         return np.asarray(sums, dtype=float)
 
-    @property
+    def whole_damage(self, load: str, production: float) -> float:
+        """Return a load's sum of p DEL^m over these conditions with the rest of the life."""
+        other = self.other(load).damage if self.other else 0.0
+        # Effective turbulence can put production below the sum by direction that a mode replaces.
+        return max(production + other, 1e-3 * production)
+
+    @cached_property
     def parameters(self) -> ClimateParameters:
         """The summary of these conditions."""
         intensity = self.by_bin(self.values["sigma"]) / self.speeds
@@ -121,14 +128,14 @@ class BinnedWind:
     weibull_shape: float
     speed: Array | None = None
 
-    @property
+    @cached_property
     def _others(self) -> dict[str, Array]:
         """The tables beside sigma."""
         own = bin_centres(self.edges) if self.speed is None else self.speed
         speeds = np.broadcast_to(own, self.probability.shape)
         return {"wind_speed": speeds} | {name: getattr(self, name) for name in ASSUMED}
 
-    @property
+    @cached_property
     def direction_shares(self) -> Array:
         """The probability of each direction given the speed. An empty bin takes the whole rose."""
         in_bin = self.probability.sum(axis=0)
@@ -141,35 +148,36 @@ class BinnedWind:
 
     def _without_repeats(self, shares: Array) -> Array:
         """Give all the share of directions with the same wind to the first of them."""
-        tables = [self.sigma, *self._others.values()]
+        winds = np.hstack([self.sigma.reshape(len(shares), -1), *self._others.values()])
         first: dict[bytes, int] = {}
-        merged = np.zeros_like(shares)
-        for row, share in enumerate(shares):
-            wind = b"".join(table[row].tobytes() for table in tables)
-            merged[first.setdefault(wind, row)] += share
-        return merged
+        goes_to = [first.setdefault(wind.tobytes(), row) for row, wind in enumerate(winds)]
+        return np.equal.outer(np.arange(len(shares)), goes_to) @ shares
+
+    @cached_property
+    def _mean_others(self) -> dict[str, Array]:
+        """Those tables averaged over direction."""
+        shares = self.direction_shares
+        means = {name: (shares * table).sum(axis=0) for name, table in self._others.items()}
+        return means | ({"wind_speed": bin_centres(self.edges)} if self.speed is None else {})
 
     def conditions(self, m: float | None) -> Conditions:
         """Merge the directions by effective turbulence for exponent `m`, or keep them if None."""
-        shares, sigma = self.direction_shares, self.sigma
-        others = self._others
-        if m is not None:
-            sigma = np.sum(shares[..., None] * sigma**m, axis=0, keepdims=True) ** (1 / m)
-            others = {name: np.sum(shares * table, axis=0)[None] for name, table in others.items()}
-            shares = np.ones((1, shares.shape[1]))
-        else:
+        shares, nodes = self.direction_shares, np.flatnonzero(self.node_weights)
+        if m is None:
             shares = self._without_repeats(shares)
-        weight = shares[..., None] * self.node_weights
-        direction, bins, _ = np.nonzero(weight)
-        values = {name: table[direction, bins] for name, table in others.items()}
-        speeds = bin_centres(self.edges)[bins] if self.speed is None else values["wind_speed"]
+            cells = np.nonzero(shares)
+            bins, shares, sigma = cells[1], shares[cells], self.sigma[cells]
+            others = {name: table[cells] for name, table in self._others.items()}
+        else:
+            sigma = (shares[..., None] * self.sigma**m).sum(axis=0) ** (1 / m)
+            bins, shares, others = np.arange(len(sigma)), np.ones(len(sigma)), self._mean_others
+        values = {name: column.repeat(len(nodes)) for name, column in others.items()}
         return Conditions(
             edges=self.edges,
             bin_probability=self.probability.sum(axis=0),
-            bin=bins,
-            weight=weight[weight > 0],
-            values={"wind_speed": speeds, "sigma": sigma[weight > 0]}
-            | {name: values[name] for name in ASSUMED},
+            bin=bins.repeat(len(nodes)),
+            weight=(shares[:, None] * self.node_weights[nodes]).ravel(),
+            values={"wind_speed": values["wind_speed"], "sigma": sigma[:, nodes].ravel()} | values,
             weibull_scale=self.weibull_scale,
             weibull_shape=self.weibull_shape,
         )

@@ -1,6 +1,7 @@
 """The wind climate of one spot at hub height."""
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -152,7 +153,12 @@ class SiteClimate(Shown):
 
     def probability(self, edges: ArrayLike) -> Array:
         """Return the joint probability of each sector (rows) and speed bin [m/s]."""
-        edges = np.asarray(edges, dtype=float)
+        return self._probability(np.asarray(edges, dtype=float).tobytes()).copy()
+
+    # Every position of a farm asks its climate the same few things many times.
+    @lru_cache(maxsize=16)  # noqa: B019
+    def _probability(self, of_edges: bytes) -> Array:
+        edges = np.frombuffer(of_edges)
         if self.histogram is not None:
             below = np.pad(np.cumsum(self.histogram.probability, axis=1), ((0, 0), (1, 0)))
             return np.diff([np.interp(edges, self.histogram.edges, row) for row in below], axis=1)
@@ -165,20 +171,28 @@ class SiteClimate(Shown):
 
         Beyond the last speed, turbulence keeps its intensity and the others their value.
         """
-        values = getattr(self, table)
-        if values is None:
+        if getattr(self, table) is None:
             return None
         speed = np.asarray(wind_speed, dtype=float)
-        found = np.array([np.interp(speed, self.speeds, row) for row in values])
+        return self._at(table, speed.tobytes()).reshape(-1, *speed.shape).copy()
+
+    @lru_cache(maxsize=32)  # noqa: B019
+    def _at(self, table: str, of_speeds: bytes) -> Array:
+        speed = np.frombuffer(of_speeds)
+        found = np.array([np.interp(speed, self.speeds, row) for row in getattr(self, table)])
         return found * np.maximum(speed / self.speeds[-1], 1) if "sigma" in table else found
 
-    @property
+    @cached_property
     def mean_speed(self) -> float:
         """The mean wind speed over all directions [m/s]."""
         return self._moment(1)
 
     def overall_weibull(self) -> tuple[float, float]:
         """Return the scale [m/s] and shape with the mean and variance of all directions."""
+        return self._overall_weibull
+
+    @cached_property
+    def _overall_weibull(self) -> tuple[float, float]:
         if self.histogram is None and len(self.sector_frequency) == 1:
             return float(self.weibull_scale[0]), float(self.weibull_shape[0])
         ratio = np.log(self._moment(2) / self._moment(1) ** 2)

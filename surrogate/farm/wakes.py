@@ -134,9 +134,8 @@ def running_thrust(
     speeds = (
         _speed_at(farm, turbine, directions, edges) if farm.reduced_speed else bin_centres(edges)
     )
-    thrust = np.broadcast_to(
-        (curve or farm.curve_of(turbine)).at(speeds), (len(directions), len(edges) - 1)
-    )
+    thrust = np.empty((len(directions), len(edges) - 1))
+    thrust[:] = (curve or farm.curve_of(turbine)).at(speeds)
     for rule in () if curve else farm.curtailments_of(turbine):
         own = farm.modes[rule.mode].at(speeds) if rule.mode else 0.0
         thrust = np.where(rule.stops(directions, edges), own, thrust)

@@ -1,8 +1,9 @@
-"""Evaluation in bounded memory, and rounding."""
+"""Evaluation in bounded memory, triangular matrices, and rounding."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
+from scipy.linalg import blas, lapack
 
 from surrogate.arrays import Array
 
@@ -24,6 +25,20 @@ def in_chunks(function: Callable[[Array], Array], x: Array) -> Array:
         # Column order lets numpy loop along the points, not along the few inputs.
         values[rows] = function(np.asfortranarray(x[rows]))
     return values
+
+
+def inverse_triangle(upper: Array) -> Array:
+    """Return the inverse of an upper triangle, at a third of the cost of a solver's."""
+    inverse, singular = lapack.dtrtri(upper)
+    if singular:
+        raise np.linalg.LinAlgError("singular matrix")
+    return np.asarray(inverse)
+
+
+def times_triangle(rows: Array, upper: Array) -> Array:
+    """Return `rows @ upper` for an upper triangle, at half the cost."""
+    columns = rows.reshape(-1, len(upper)).T
+    return np.reshape(blas.dtrmm(1.0, upper, columns, trans_a=True).T, rows.shape)
 
 
 def rounded(values: Array, digits: int = 6) -> Array:

@@ -29,7 +29,7 @@ class Basis(Protocol):
         """Return `shares @ features(x)`."""
 
     def prior_root(self) -> Array | None:
-        """Return R, where the weights are R z with z standard normal; None for least squares."""
+        """Return R, upper triangular, for weights R z with normal z; None for least squares."""
 
 
 @dataclass(frozen=True, eq=False)

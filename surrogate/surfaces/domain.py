@@ -42,6 +42,10 @@ class Domain:
     @property
     def bounds(self) -> dict[str, tuple[float, float]]:
         """The least and the greatest value of each input over all wind speeds."""
+        return dict(self._bounds)
+
+    @cached_property
+    def _bounds(self) -> dict[str, tuple[float, float]]:
         pairs = zip(self.low.min(axis=0).tolist(), self.high.max(axis=0).tolist(), strict=True)
         return dict(zip(self.inputs, pairs, strict=True))
 
@@ -113,22 +117,34 @@ class Domain:
 
     def outside(self, x: Array) -> NDArray[np.bool_]:
         """Return for each point whether it lies beyond the runs."""
-        return in_chunks(self._outside, np.asarray(x, dtype=float)) > 0
+
+        def of_chunk(rows: Array) -> Array:
+            return self.outside_at(rows[:, 0], rows.T[..., None])[:, 0].astype(float)
+
+        return in_chunks(of_chunk, np.asarray(x, dtype=float)) > 0
+
+    def outside_at(self, speeds: Array, x: Array) -> NDArray[np.bool_]:
+        """Return `outside` for points by input, speed and place, where a speed has many."""
+        bounds = self.bounds_at(speeds)
+        least, most = (end.T[..., None].astype(x.dtype) for end in self._with_margins(*bounds))
+        beyond = ~((x >= least) & (x <= most)).all(axis=0)
+        if len(self.corners):
+            low, high = bounds
+            factor = np.divide(1, high - low, out=0 * low, where=self.varies & (high > low))
+            normals = self.corners * factor[:, None]
+            limits = (self.corner_limits + np.sum(normals * (low + high)[:, None], axis=2)) / 2
+            beyond |= (normals.astype(x.dtype) @ x.swapaxes(0, 1) > limits[..., None]).any(axis=1)
+        for start, end in self.gaps:
+            beyond |= ((speeds > start) & (speeds < end))[:, None]
+        return beyond
 
     def reach(self, wind_speed: Array) -> tuple[Array, Array]:
         """Return `bounds_at` with their margins: the furthest that still counts as inside."""
-        low, high = self.bounds_at(wind_speed)
+        return self._with_margins(*self.bounds_at(wind_speed))
+
+    def _with_margins(self, low: Array, high: Array) -> tuple[Array, Array]:
         slack = self.margins * (high - low) + 1e-6 * np.maximum(np.abs(low), np.abs(high))
         return low - slack, high + slack
-
-    def _outside(self, x: Array) -> Array:
-        low, high = self.reach(x[:, 0])
-        beyond = ~((x >= low) & (x <= high)).all(axis=1)
-        if len(self.corners):
-            beyond |= (self.code(x) @ self.corners.T > self.corner_limits).any(axis=1)
-        for start, end in self.gaps:
-            beyond |= (x[:, 0] > start) & (x[:, 0] < end)
-        return beyond.astype(float)
 
 
 def trained_domain(inputs: tuple[str, ...], x: Array) -> Domain:

@@ -196,7 +196,7 @@ class LoadModel(Shown):
             else:
                 check_point_units(name, values, *bounds)
             columns.append(values)
-        return np.column_stack(np.broadcast_arrays(*columns))
+        return np.array(np.broadcast_arrays(*columns)).T
 
     def spellings(self, name: str) -> tuple[str, ...]:
         """Return the names under which `points` looks for an input, in order."""

@@ -1,73 +1,119 @@
 """Weighted least squares with a prior: the one solver behind every surface."""
 
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, cholesky, solve_triangular
+from scipy.linalg import blas, cho_solve, cholesky
 
 from surrogate.arrays import Array
+from surrogate.surfaces.arrays import inverse_triangle, times_triangle
 from surrogate.surfaces.basis import Basis
 
 # Normal equations lose twice the digits that QR does; beyond this size of their trace, use QR.
 _WELL_CONDITIONED = 1e10
 
 
-@dataclass(frozen=True, eq=False)
 class Posterior:
-    """Weights with the error `root @ z`, and each point predicted without its own runs.
+    """Weights with the error `root @ z`. All else is worked out when it is first asked for.
 
-    `left_out` is NaN at a point that the surface cannot do without. `freedom` is one less
-    the leverage of each fitted point: the degrees of freedom of its residual. `effects` are
-    the weights of the shared columns, and `effect_variance` what is left of their variance of 1.
+    The `design` has the shared columns and then the features. `widening` multiplies the variance
+    of the weights.
     """
 
-    weights: Array
-    root: Array
-    left_out: Array
-    left_out_variance: Array
-    freedom: Array
-    effects: Array
-    effect_variance: Array
+    def __init__(
+        self,
+        design: Array,
+        shared: int,
+        prior_root: Array | None,
+        y: Array,
+        variance: Array,
+        widening: float,
+    ) -> None:
+        self._design, self._shared, self._prior_root = design, shared, prior_root
+        self._y, self._variance, self._widening = y, variance, widening
+        prior = np.ones(design.shape[1])
+        prior[shared:] = prior_root is not None
+        self._factor = _factor(design / np.sqrt(variance)[:, None], prior)
+        if prior.all():
+            moment = (y / variance) @ design
+            self._coefficients = cho_solve((self._factor, False), moment, check_finite=False)
+        else:
+            self._coefficients = self._inverse @ ((y / variance) @ self._spread)
+        own = self._coefficients[shared:]
+        self.weights: Array = own if prior_root is None else prior_root @ own
+        #: The weights of the shared columns.
+        self.effects: Array = self._coefficients[:shared]
+
+    @cached_property
+    def root(self) -> Array:
+        """An upper triangle, since the shared columns come first."""
+        own = inverse_triangle(self._factor[self._shared :, self._shared :])
+        if self._prior_root is None:
+            return np.sqrt(self._widening) * own
+        return blas.dtrmm(np.sqrt(self._widening), self._prior_root, own, overwrite_b=True)
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return inverse_triangle(self._factor)
+
+    @property
+    def _spread(self) -> Array:
+        return times_triangle(self._design, self._inverse)
+
+    @cached_property
+    def _fitted_variance(self) -> Array:
+        spread = self._spread
+        return np.einsum("ij,ij->i", spread, spread)
+
+    @cached_property
+    def _kept(self) -> Array:
+        kept = 1 - self._fitted_variance / self._variance
+        return np.where(kept > 1e-9, kept, np.nan)
+
+    @property
+    def freedom(self) -> Array:
+        """One less the leverage of each fitted point: the degrees of freedom of its residual."""
+        return np.nan_to_num(self._kept) * np.isfinite(self._variance)
+
+    @cached_property
+    def left_out(self) -> Array:
+        """Each point predicted without its own runs; NaN if the surface cannot do without it."""
+        return self._y - (self._y - self._design @ self._coefficients) / self._kept
+
+    @property
+    def left_out_variance(self) -> Array:
+        """The variance of that prediction."""
+        return self._fitted_variance / self._kept
+
+    @property
+    def effect_variance(self) -> Array:
+        """What is left of the `effects`' variance of 1."""
+        return np.sum(self._inverse[: self._shared] ** 2, axis=1)
 
 
 class Regression:
     """A basis at the fitted points, to be solved for any values and noise."""
 
     def __init__(self, basis: Basis, x: Array) -> None:
-        self._prior_root = basis.prior_root()
+        self._prior_root = root = basis.prior_root()
         features = basis.features(x)
-        self.features = features if self._prior_root is None else features @ self._prior_root
+        self.features = features if root is None else times_triangle(features, root)
 
-    def solve(self, y: Array, variance: Array, shared: Array) -> Posterior:
+    def solve(self, y: Array, variance: Array, shared: Array, widening: float = 1.0) -> Posterior:
         """Fit `y`, whose noise has the covariance `diag(variance) + shared @ shared.T`.
 
         A point of infinite variance takes no part in the fit and is only predicted.
         """
-        size = self.features.shape[1]
-        design = np.hstack([self.features, shared]) if shared.size else self.features
-        prior = np.ones(design.shape[1])
-        prior[:size] = self._prior_root is not None
-        deviation = np.sqrt(variance)
-        inverse = _inverse_factor(design / deviation[:, None], prior)
-        spread = blas.dtrmm(1.0, inverse, design.T, trans_a=True).T
-        coefficients = spread.T @ (y / variance)
-        fitted_variance = np.einsum("ij,ij->i", spread, spread)
-        kept = 1 - fitted_variance / variance
-        freedom = np.where((kept > 1e-9) & np.isfinite(variance), kept, 0.0)
-        kept[kept <= 1e-9] = np.nan
-        root = inverse[:size] if self._prior_root is None else self._prior_root @ inverse[:size]
-        left_out = y - (y - spread @ coefficients) / kept
-        effects = inverse[size:] @ coefficients, np.sum(inverse[size:] ** 2, axis=1)
-        return Posterior(
-            root @ coefficients, root, left_out, fitted_variance / kept, freedom, *effects
-        )
+        design = np.hstack([shared, self.features]) if shared.size else self.features
+        count = design.shape[1] - self.features.shape[1]
+        return Posterior(design, count, self._prior_root, y, variance, widening)
 
 
-def _inverse_factor(design: Array, prior: Array) -> Array:
-    """Return the triangular T for which T T' is the inverse of design' design + diag(prior)."""
+def _factor(design: Array, prior: Array) -> Array:
+    """Return the upper triangle U for which U' U is design' design + diag(prior)."""
     if prior.all() and np.einsum("ij,ij", design, design) < _WELL_CONDITIONED:
-        factor = cholesky(design.T @ design + np.diag(prior), check_finite=False)
-    else:
-        factor = np.linalg.qr(np.vstack([design, np.diag(prior)]), mode="r")
-        factor *= np.sign(np.diag(factor))[:, None]
-    return solve_triangular(factor, np.eye(len(factor)), check_finite=False)
+        gram = blas.dsyrk(1.0, design.T)
+        gram[np.diag_indices(len(prior))] += prior
+        return cholesky(gram, overwrite_a=True, check_finite=False)
+    factor = np.linalg.qr(np.vstack([design, np.diag(prior)]), mode="r")
+    return np.asfortranarray(factor * np.sign(np.diag(factor))[:, None])

@@ -80,9 +80,10 @@ class Response:
 
         The sum is that of `weights * log(effective(x))`, or for an extreme of `weights * mean(x)`.
         z is standard normal and the same for every call on this response, so errors subtract.
+        With a row of `weights` for each of several sums, e has a row for each.
         """
-        points = self._points(x)
-        shares = np.broadcast_to(np.asarray(weights, dtype=float), len(points))
+        points, shares = self._points(x), np.asarray(weights, dtype=float)
+        shares = np.broadcast_to(shares, (*shares.shape[:-1], len(points)))
         return self.surface.error(points, shares, self.m or 1)
 
     def outliers(self) -> pd.Series:

@@ -1,12 +1,12 @@
 """A fitted surface: the mean, the seed scatter and their errors at any conditions."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from surrogate.arrays import Array
-from surrogate.surfaces.arrays import in_chunks, row_chunks
+from surrogate.surfaces.arrays import in_chunks, row_chunks, times_triangle
 from surrogate.surfaces.basis import Basis
 from surrogate.surfaces.layout import Layout
 from surrogate.surfaces.posterior import Posterior, Regression
@@ -78,8 +78,8 @@ class Surface:
     def posterior(self) -> Posterior:
         """The weights and their error. Solved on first use, which keeps model files small."""
         shared = self.layout.shared(self.seed_effect, self.seed_sizes)
-        posterior = Regression(self.basis, self.layout.x).solve(self.y, self.variance, shared)
-        return replace(posterior, root=posterior.root * np.sqrt(self.widening))
+        regression = Regression(self.basis, self.layout.x)
+        return regression.solve(self.y, self.variance, shared, self.widening)
 
     @property
     def left_out_variance(self) -> Array:
@@ -116,19 +116,35 @@ class Surface:
         ratio = self.moment_factor(spread, 2, skew) - self.moment_factor(spread, 1, skew)
         return self.power_mean(x, 1) * np.sqrt(np.expm1(2 * np.maximum(ratio, 0)))
 
+    def unlimited_log_std(self, x: Array) -> Array:
+        """Return the log of a signed load's `std`, before it is kept within `log_std_limits`."""
+        assert self.scatter is not None
+        return (
+            np.log(self.transform.size) + self.scatter.terms.evaluate(x, self.scatter.weights) / 2
+        )
+
+    @property
+    def log_std_limits(self) -> Array:
+        """The range that the log of a signed load's `std` has among the runs."""
+        assert self.scatter is not None
+        return np.log(self.transform.size) + self.scatter.limits / 2
+
     def error(self, x: Array, weights: Array, order: float) -> Array:
         """Return e, where e . z is the error of sum(weights * log power_mean(x, order)).
 
         For a signed load it is that of sum(weights * mean). The parts of z belong to the
         surface's weights, the scatter's weights and the skewness, in that order.
+        Each row of `weights`, if it has several, is a sum of its own.
         """
-        posterior, scatter = self.posterior, self.scatter
+        posterior, scatter, sums = self.posterior, self.scatter, weights.shape[:-1]
         if scatter is None:
-            return np.full(1, np.nan)
-        by_weight, by_scatter = np.zeros(len(posterior.weights)), np.zeros(len(scatter.weights))
-        by_skew, step = 0.0, 1e-4
+            return np.full((*sums, 1), np.nan)
+        by_weight, by_scatter, by_skew = (
+            np.zeros((*sums, size)) for size in (len(posterior.weights), len(scatter.weights), 1)
+        )
+        step = 1e-4
         for rows in row_chunks(len(x)):
-            share = weights[rows]
+            share = weights[..., rows]
             if not self.transform.positive:
                 by_weight += self.basis.summed(x[rows], self.transform.size * share)
                 continue
@@ -139,5 +155,6 @@ class Surface:
             wider = self.moment_factor(spread * np.exp(step / 2), order, scatter.skew)
             skewer = self.moment_factor(spread, order, scatter.skew + scatter.skew_error)
             by_scatter += share * (wider - factor) / step @ scatter.terms.features(x[rows])
-            by_skew += float(share @ (skewer - factor))
-        return np.concatenate([by_weight @ posterior.root, by_scatter @ scatter.root, [by_skew]])
+            by_skew += share @ (skewer - factor)[:, None]
+        parts = times_triangle(by_weight, posterior.root), by_scatter @ scatter.root, by_skew
+        return np.concatenate(parts, axis=-1)

@@ -75,7 +75,7 @@ class ClimateUncertainty:
         for name, given in (("shear", self.shear_std), ("inflow_angle", self.inflow_angle_std)):
             if given is not None:
                 std[PARAMETERS.index(name)] = given
-        found = {"stated": _covariance(std, self.weibull_correlation)}
+        rows = {"stated": (*std.tolist(), self.weibull_correlation)}
         for name, part in {"sampling": self.sampling, **self.parts}.items():
             if part is not None:
                 spread = ClimateParameters(
@@ -86,8 +86,11 @@ class ClimateUncertainty:
                     air_density=part.air_density * mean.air_density,
                     inflow_angle=0.0,
                 )
-                found[name] = _covariance(np.array(spread), part.weibull_correlation)
-        return found
+                rows[name] = (*spread, part.weibull_correlation)
+        table = np.array(list(rows.values()))
+        found = table[:, :-1, None] ** 2 * np.eye(len(PARAMETERS))
+        found[:, 0, 1] = found[:, 1, 0] = table[:, -1] * table[:, 0] * table[:, 1]
+        return dict(zip(rows, found, strict=True))
 
     def marginals(self, mean: ClimateParameters) -> tuple[Array, Array, float]:
         """Return the mean, standard deviation and Weibull correlation of the underlying normals.
@@ -113,12 +116,6 @@ class ClimateUncertainty:
         values = centre + std * normal
         values[..., POSITIVE] = np.exp(values[..., POSITIVE])
         return np.where(std > 0, values, mean)
-
-
-def _covariance(std: Array, weibull_correlation: float) -> Array:
-    covariance = np.diag(std**2)
-    covariance[0, 1] = covariance[1, 0] = weibull_correlation * std[0] * std[1]
-    return covariance
 
 
 def normal_scores(samples: int, dimensions: int, seed: int = 0) -> Array:

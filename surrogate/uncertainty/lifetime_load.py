@@ -20,7 +20,6 @@ from surrogate.uncertainty.climate import PARAMETERS, ClimateUncertainty
 from surrogate.uncertainty.interpolation import Function, interpolate
 
 _ROWS_AT_ONCE = 100_000
-_ROWS_FOR_SLOPES = 80
 _FEWEST_SAMPLES_INTERPOLATED = 500
 _DEVIATIONS_INTERPOLATED = 3.6
 _INTERPOLATION_TOLERANCE = 4e-4
@@ -205,28 +204,6 @@ class LifetimeLoad(ClimateLoad):
         damage = self.bin_probabilities(parameters) * np.maximum(bin_loads, 0) ** self.m
         return self.whole_over_production * damage.sum(axis=1) ** (1 / self.m)
 
-    def slopes(self, damage_shares: Array) -> Array:
-        """Return `gradient() / value`, from each row's share of the damage.
-
-        Of a farm's many rows, only a sample that is drawn by their damage is asked again.
-        """
-        steps = self._mean * _RELATIVE_STEP + _ABSOLUTE_STEP
-        moved = self._mean + np.vstack([np.diag(steps), -np.diag(steps)])
-        rows, shares = np.arange(len(damage_shares)), damage_shares
-        if len(rows) > 2 * _ROWS_FOR_SLOPES:
-            order = np.lexsort([self.conditions.values["sigma"], self.conditions.bin])
-            marks = (np.arange(_ROWS_FOR_SLOPES) + 0.5) / _ROWS_FOR_SLOPES
-            rows = order[np.searchsorted(np.cumsum(shares[order]), marks)]
-            shares = np.full(len(rows), 1 / len(rows))
-        by_rows = np.tile(np.arange(len(steps)) >= 2, 2)  # The others are the Weibull parameters.
-        loads = self.response.effective(self._points(self._shifts(moved[by_rows]), rows=rows))
-        of_bins = np.bincount(self.conditions.bin, damage_shares, len(self.conditions.speeds))
-        chances = self.bin_probabilities(moved[~by_rows])
-        logs = np.empty(len(moved))
-        logs[by_rows] = np.log(loads).reshape(-1, len(rows)) @ shares
-        logs[~by_rows] = np.log(np.maximum(chances, np.finfo(float).tiny)) @ of_bins / self.m
-        return (logs[: len(steps)] - logs[len(steps) :]) / (2 * steps)
-
     @cached_property
     def whole_over_production(self) -> float:
         """The factor by which idling, starts, stops and other modes change the DEL."""
@@ -234,8 +211,8 @@ class LifetimeLoad(ClimateLoad):
             return 1.0
         bins = self._bin_loads(self._shifts(self._mean[None]))[0]
         production = self.conditions.bin_probability @ bins**self.m
-        share = self.conditions.other(self.response.name).damage / production
-        return float(max(1 + share, 1e-3) ** (1 / self.m))
+        whole = self.conditions.whole_damage(self.response.name, production)
+        return float((whole / production) ** (1 / self.m))
 
 
 class ExtremeLoad(ClimateLoad):

@@ -123,7 +123,8 @@ class Parts:
         )
 
     def _with_given(self, part: str, errors: SamplingUncertainty) -> SamplingUncertainty:
-        given = self.given.get(part, {})
+        if not (given := self.given.get(part)):
+            return errors
         return replace(errors, **{QUANTITIES[name]: value for name, value in given.items()})
 
     def origin(self, part: str, record: Measurement | None = None) -> str:

@@ -22,6 +22,7 @@ from surrogate.climate.conditions import (
     speed_bins,
 )
 from surrogate.climate.iec import DesignClass
+from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Nodes, Treatment
 from surrogate.errors import InputError, suggest
 from surrogate.loads.sn_curve import SNCurve
@@ -143,7 +144,8 @@ class DesignBasis:
 
     def like(self, positions: Sequence[Position]) -> "DesignBasis":
         """Return this basis with the class in the site's own form of turbulence, if it has one."""
-        forms = {normal_turbulence_form(position.climate, self.edges) for position in positions}
+        climates = {position.climate for position in positions}
+        forms = {normal_turbulence_form(climate, self.edges) for climate in climates}
         form = next((form for form in (3, self.design.edition) if form in forms), None)
         return self if form == self.form else self._but(form=form)
 
@@ -279,7 +281,10 @@ class DesignBasis:
     ) -> Conditions:
         """Return them with the effective turbulence of `m`, however the basis sums directions."""
         found = position.conditions_by_class(self.edges, m, turbulence or self.turbulence)
-        other = _other_at(self, position, turbulence or self.turbulence)
+        if isinstance(position, FarmPosition) and position.farm.curtailments_of(position.index):
+            other = _other_at(self, position, turbulence or self.turbulence)
+        else:
+            other = _other_in(self, position.climate)
         return replace(found.with_constants(self.constants), other=other)
 
     def extreme_conditions_at(self, position: Position) -> Conditions:
@@ -296,14 +301,21 @@ class DesignBasis:
 
 @lru_cache(maxsize=10)  # A position is asked several times in a row.
 def _other_at(
-    basis: DesignBasis, position: Position, turbulence: Nodes
+    basis: DesignBasis, position: FarmPosition, turbulence: Nodes
 ) -> Callable[[str], OtherDamage] | None:
     def modes() -> dict[LoadModel, Conditions]:
         found = mode_conditions(position, basis.edges, turbulence)
         return {basis.mode_model(k): v.with_constants(basis.constants) for k, v in found.items()}
 
-    if not (basis.states or (isinstance(position, FarmPosition) and position.farm.modes)):
+    if not (basis.states or position.farm.modes):
         return None
     return other_damage(
         basis.model, basis.states, partial(position_wind, position, basis.edges), modes
     )
+
+
+@lru_cache(maxsize=10)
+def _other_in(basis: DesignBasis, climate: SiteClimate) -> Callable[[str], OtherDamage] | None:
+    """Without rules of its own, a turbine idles and stops alike wherever it stands."""
+    wind = partial(position_wind, Position("", climate), basis.edges)
+    return other_damage(basis.model, basis.states, wind, dict) if basis.states else None

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,17 +12,18 @@ from surrogate.assessment.clipping import clipped
 from surrogate.assessment.lifetime import (
     LifetimeDEL,
     LoadIndex,
+    lifetime_del,
     load_index,
-    plain_del,
     whole_life_del,
+    with_other,
 )
 from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.climate.conditions import Conditions
 from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.errors import InputError
-from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.uncertainty.first_order import Budget, Lognormal, first_order
-from surrogate.uncertainty.lifetime_load import LifetimeLoad
+from surrogate.uncertainty.lifetime_load import model_cov
+from surrogate.uncertainty.slopes import climate_slopes, point_slopes, weibull_slopes
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.position import Position
 
@@ -74,6 +76,11 @@ class Fatigue:
     def index(self) -> LoadIndex:
         """The load index, with the interval from the finite number of runs alone."""
         return load_index(self.site, self.design)
+
+    @property
+    def inside_index(self) -> LoadIndex:
+        """That of `inside`."""
+        return self.index if self.inside is self.site else load_index(self.inside, self.design)
 
     def scaled(self, factor: float) -> "Fatigue":
         """Return this fatigue with the site's DEL times a factor."""
@@ -135,46 +142,82 @@ class Fatigue:
         return max(self.site.outside_share, self.design.outside_share)
 
 
+class Sums(NamedTuple):
+    """What a load's surface gives over a position's conditions in production.
+
+    `other_way` is the sum of p DEL^m by the treatment of directions that the basis does not take.
+    `slopes` are the `point_slopes`, averaged by damage.
+    """
+
+    production: LifetimeDEL
+    other_way: float
+    slopes: Array
+
+
+class FatigueCase:
+    """A position's conditions and their uncertainty, for each exponent of the model's loads."""
+
+    def __init__(self, basis: DesignBasis, position: Position) -> None:
+        self.basis, self.by_direction = basis, basis.merged_at(position, None)
+        exponents = {response.m for response in basis.model.loads.values()}
+        self.effective = {m: basis.merged_at(position, m) for m in exponents}
+        self._uncertainty = {m: basis.uncertainty_at(position, m) for m in exponents}
+        self._covariances = {
+            m: self._uncertainty[m].covariances(self.conditions(m)[0].parameters) for m in exponents
+        }
+        self._of_bins = weibull_slopes(self.by_direction)
+
+    def conditions(self, m: float | None) -> tuple[Conditions, Conditions]:
+        """Return those that the basis takes, and those of the other treatment of directions."""
+        both = self.by_direction, self.effective[m]
+        return both if self.basis.by_direction else both[::-1]
+
+    def sums(self, load: str) -> Sums:
+        """Return a load's sums from the model itself."""
+        model, response = self.basis.model, self.basis.model.loads[load]
+        own, other = self.conditions(response.m)
+        x = model.points(own.values)
+        production = lifetime_del(model, load, x, own.probability)
+        damage = response.effective(model.points(other.values)) ** (response.m or 1)
+        slopes = point_slopes(response, x) @ production.damage_shares
+        return Sums(production, float(other.probability @ damage), slopes)
+
+    def fatigue(self, load: str, sums: Sums) -> Fatigue:
+        """Return a load's fatigue over the whole life."""
+        basis, response = self.basis, self.basis.model.loads[load]
+        (own, other), m = self.conditions(response.m), response.m or 1.0
+        site = with_other(sums.production, basis.model, load, own)
+        both = site.value, other.whole_damage(load, sums.other_way) ** (1 / m)
+        uncertainty = self._uncertainty[response.m]
+        return Fatigue(
+            load,
+            m,
+            site,
+            basis.lifetime[load],
+            self._inside(load, own, site) if sums.production.outside_share else site,
+            *(both if basis.by_direction else both[::-1]),
+            climate_slopes(own, self._of_bins, sums.slopes, site.damage_shares, m),
+            self._covariances[response.m],
+            model_cov(response, uncertainty),
+            uncertainty.model,
+            basis.life,
+            basis.margins.get(load, 1.0),
+            _curve_damage(basis, load, site.value, own),
+        )
+
+    def _inside(self, load: str, conditions: Conditions, site: LifetimeDEL) -> LifetimeDEL:
+        model = self.basis.model
+        x = model.points(conditions.values)
+        within = clipped(model, x, model.loads[load].effective)
+        return (
+            site if np.array_equal(within, x) else whole_life_del(model, load, conditions, within)
+        )
+
+
 def assess_fatigue(basis: DesignBasis, position: Position) -> dict[str, Fatigue]:
     """Return the fatigue of every load at a position."""
-    by_direction, found = basis.merged_at(position, None), {}
-    for m in dict.fromkeys(response.m for response in basis.model.loads.values()):
-        effective, uncertainty = basis.merged_at(position, m), basis.uncertainty_at(position, m)
-        for load, response in basis.model.loads.items():
-            if response.m == m:
-                found[load] = _fatigue(basis, load, by_direction, effective, uncertainty)
-    return {load: found[load] for load in basis.model.loads}
-
-
-def _fatigue(
-    basis: DesignBasis,
-    load: str,
-    by_direction: Conditions,
-    effective: Conditions,
-    uncertainty: ClimateUncertainty,
-) -> Fatigue:
-    model, conditions = basis.model, by_direction if basis.by_direction else effective
-    x = model.points(conditions.values)
-    site = inside = whole_life_del(model, load, conditions, x)
-    if (within := clipped(model, x, model.loads[load].effective)).tobytes() != x.tobytes():
-        inside = whole_life_del(model, load, conditions, within)
-    function = LifetimeLoad(model, load, conditions, uncertainty)
-    return Fatigue(
-        load,
-        function.m,
-        site,
-        basis.lifetime[load],
-        inside,
-        site.value if basis.by_direction else plain_del(model, load, by_direction),
-        plain_del(model, load, effective) if basis.by_direction else site.value,
-        function.slopes(site.damage_shares),
-        uncertainty.covariances(function.parameters),
-        function.model_cov,
-        uncertainty.model,
-        basis.life,
-        basis.margins.get(load, 1.0),
-        _curve_damage(basis, load, site.value, conditions),
-    )
+    case = FatigueCase(basis, position)
+    return {load: case.fatigue(load, case.sums(load)) for load in basis.model.loads}
 
 
 def has_own_slope(basis: DesignBasis, load: str) -> bool:

@@ -27,7 +27,7 @@ class FarmPosition(Position):
 
     def wind(self, edges: Array, turbulence: Nodes = "quantile") -> tuple[Wakes, BinnedWind]:
         """Return what the farm does here in these speed bins [m/s], and the wind that results."""
-        return _wind(self, tuple(edges), turbulence)
+        return _wind(self, tuple(edges.tolist()), turbulence)
 
     def conditions(self, edges: Array, m: float | None, turbulence: Nodes) -> Conditions:
         """Return the conditions in production: effective for exponent `m`, or by direction."""
@@ -50,10 +50,16 @@ class FarmPosition(Position):
 def _wind(
     position: FarmPosition, edges: tuple[float, ...], turbulence: Nodes
 ) -> tuple[Wakes, BinnedWind]:
+    wakes = _wakes(position, edges)
+    return wakes, waked_wind(position.climate, wakes, turbulence)
+
+
+@lru_cache(maxsize=10)
+def _wakes(position: FarmPosition, edges: tuple[float, ...]) -> Wakes:
     wakes = wakes_at(position.farm, position.index, position.climate, np.array(edges))
     if wakes.stopped.all():
         raise InputError(f"The curtailments stop turbine {position.name!r} in every wind.")
-    return wakes, waked_wind(position.climate, wakes, turbulence)
+    return wakes
 
 
 def climates_by_turbine(layout: Layout, climate: SiteClimate) -> dict[str, SiteClimate]:

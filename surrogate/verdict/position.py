@@ -1,7 +1,7 @@
 """One turbine position, and the conditions that it meets."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Position:
 
     def extreme_conditions(self, edges: Array) -> Conditions:
         """Return the conditions of DLC 1.3."""
-        lumped = site_extreme_conditions(self.climate, edges)
+        lumped = _ambient_extremes(self.climate, tuple(edges.tolist()))
         if not self.stability or self.climate.extreme_sigma is not None:
             return lumped
         # One lognormal over calm and rough classes would have a far heavier tail than any of them.
@@ -61,3 +61,8 @@ class Position:
             for one, alone in zip(self.stability, self.classes, strict=True)
         ]
         return replace(lumped, values={**lumped.values, "sigma": np.max(by_class, axis=0)})
+
+
+@lru_cache(maxsize=10)  # Positions often share a climate.
+def _ambient_extremes(climate: SiteClimate, edges: tuple[float, ...]) -> Conditions:
+    return site_extreme_conditions(climate, np.array(edges))

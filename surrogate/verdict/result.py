@@ -15,7 +15,7 @@ from surrogate.assessment.dlc11.characteristic import (
     Tail,
 )
 from surrogate.assessment.dlc13 import Extreme, extreme_ratio, governing_extremes
-from surrogate.assessment.lifetime import LoadIndex, load_index
+from surrogate.assessment.lifetime import LoadIndex
 from surrogate.climate.conditions import Conditions
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.comparison import Comparison, with_stated_error
@@ -70,9 +70,7 @@ class PositionLoads:
                 load,
                 self.basis.model.loads[load].label,
                 found.index,
-                load_index(found.inside, found.design)
-                if found.design.outside_share <= MOST_OUTSIDE_SHARE
-                else None,
+                found.inside_index if found.design.outside_share <= MOST_OUTSIDE_SHARE else None,
                 found.outside_share > MOST_OUTSIDE_SHARE,
                 found.allowed,
             )
@@ -120,11 +118,13 @@ class PositionLoads:
     def _extreme(
         self, channel: str, site: Extreme, design: Extreme, inside: Extreme | None
     ) -> Comparison:
+        ratio = extreme_ratio(site, design)
+        least = inside and (ratio if inside is site else extreme_ratio(inside, design))
         return self._compared(
             channel,
             self.basis.channels.get(channel, channel),
-            extreme_ratio(site, design),
-            extreme_ratio(inside, design) if inside and not design.outside else None,
+            ratio,
+            None if design.outside else least,
             site.outside or design.outside,
             self.basis.extreme_margins.get(channel, 1.0),
         )
@@ -154,15 +154,40 @@ class PositionLoads:
 
 
 def loads_at(basis: DesignBasis, position: Position) -> PositionLoads:
-    """Return the loads of DLC 1.1, 1.2 and 1.3 at a position."""
-    model, extreme = basis.model, basis.extreme_conditions_at(position)
-    x = model.points(extreme.values)
-    extremes = inside = governing_extremes(model, x)
-    if any(found.outside for found in extremes.values()):
-        inside = governing_extremes(model, x, at_least=True)
-    tail = basis.conditions_at(position, None, basis.tail_nodes(position))
+    """Return the loads of DLC 1.1, 1.2 and 1.3 at a position, each from the model itself."""
+    extreme = basis.extreme_conditions_at(position)
+    extremes = governing_extremes(basis.model, basis.model.points(extreme.values))
+    tail = tail_conditions(basis, position)
+    return PositionLoads(
+        basis,
+        position,
+        assess_fatigue(basis, position),
+        extremes,
+        lower_bounds(basis, extreme, extremes),
+        {channel: fifty_year(fits, tail) for channel, fits in basis.tails.items()},
+        checked_site(basis, position, extreme),
+    )
+
+
+def tail_conditions(basis: DesignBasis, position: Position) -> Conditions:
+    """Return a position's conditions of DLC 1.1."""
+    return basis.conditions_at(position, None, basis.tail_nodes(position))
+
+
+def lower_bounds(
+    basis: DesignBasis, conditions: Conditions, extremes: Mapping[str, Extreme]
+) -> Mapping[str, Extreme]:
+    """Return the DLC 1.3 loads with their conditions brought back to the model's runs."""
+    if not any(found.outside for found in extremes.values()):
+        return extremes
+    return governing_extremes(basis.model, basis.model.points(conditions.values), at_least=True)
+
+
+def checked_site(basis: DesignBasis, position: Position, extreme: Conditions) -> CheckedSite:
+    """Return what the site checks look at. `extreme` are the conditions of DLC 1.3."""
+    model = basis.model
     highest_m = max(response.m or 1.0 for response in model.loads.values())
-    wind = CheckedSite(
+    return CheckedSite(
         position.climate,
         basis.edges,
         model.turbine.rated_speed if model.turbine else None,
@@ -170,9 +195,6 @@ def loads_at(basis: DesignBasis, position: Position) -> PositionLoads:
         extreme.values["sigma"],
         basis.form,
     )
-    fifty_year = {channel: _fifty_year(fits, tail) for channel, fits in basis.tails.items()}
-    fatigue = assess_fatigue(basis, position)
-    return PositionLoads(basis, position, fatigue, extremes, inside, fifty_year, wind)
 
 
 def effective_sigma(position: Position, edges: Array, m: float) -> Array:
@@ -181,10 +203,10 @@ def effective_sigma(position: Position, edges: Array, m: float) -> Array:
     return np.where(conditions.bin_probability > 0, conditions.values["sigma"], np.nan)
 
 
-def _fifty_year(tail: Tail, conditions: Conditions) -> FiftyYear:
+def fifty_year(tail: Tail, conditions: Conditions) -> FiftyYear:
     """Return the loads by the first method that is not wild here."""
     for method in tail.methods:
         sides = tail.loads(method, conditions)
-        if not (wild := tail.is_wild(sides[0]) or np.isnan(sides[-1].value)):
-            break
-    return FiftyYear(method, sides, bool(wild))
+        if tail.believes(sides):
+            return FiftyYear(method, sides, False)
+    return FiftyYear(method, sides, True)

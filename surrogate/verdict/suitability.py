@@ -21,11 +21,12 @@ from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.uncertainty.measured import Parts
 from surrogate.verdict import coverage, headline, tables
 from surrogate.verdict.basis import DesignBasis
+from surrogate.verdict.batch.loads import loads_at_each
 from surrogate.verdict.classes import class_comparison, lowest_class
 from surrogate.verdict.farm_position import FarmPosition
 from surrogate.verdict.judged import VERDICTS, PositionResult, Verdict, judge
 from surrogate.verdict.position import Position
-from surrogate.verdict.result import PositionLoads, loads_at
+from surrogate.verdict.result import PositionLoads
 from surrogate.verdict.rules import Finding
 from surrogate.verdict.turbine import TurbineLife, model_correlation, turbine_life
 from surrogate.verdict.verification.estimate import Verification, verify
@@ -209,9 +210,12 @@ def assess_positions(
         raise InputError("An assessment needs at least one position, and no name twice.")
     bases = {one.name: (own or {}).get(one.name, basis) for one in positions}
     with threadpool_limits(1):  # Threads slow the many small products down.
-        alike = {one: one.like(positions) for one in set(bases.values())}
-        results = {one.name: judge(loads_at(alike[bases[one.name]], one)) for one in positions}
-    found = Assessment(basis, results)
+        results = {}
+        for shared in dict.fromkeys(bases.values()):
+            of_type = [one for one in positions if bases[one.name] is shared]
+            for loads in loads_at_each(shared.like(positions), of_type):
+                results[loads.position.name] = judge(loads)
+    found = Assessment(basis, {name: results[name] for name in bases})
     return replace(found, basis=found.limiting.loads.basis)
 
 

@@ -101,10 +101,10 @@ def position_wind(position: Position, edges: Array) -> WholeWind:
     return WholeWind(wide, widths, probability, sigma, running, climate.measurement)
 
 
-def mode_conditions(position: Position, edges: Array, turbulence: Nodes) -> dict[str, Conditions]:
+def mode_conditions(
+    position: FarmPosition, edges: Array, turbulence: Nodes
+) -> dict[str, Conditions]:
     """Return the conditions that a position meets in each other mode."""
-    if not isinstance(position, FarmPosition):
-        return {}
     wakes, wind = position.wind(edges, turbulence)
     times = {mode: wind.probability * cells for mode, cells in wakes.modes.items()}
     return {

@@ -1,5 +1,6 @@
 """Long-term distributions of the 10-minute extreme load, and the 50-year load that they give."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -18,6 +19,8 @@ MEAN_FACTOR = 1.35  # on the mean 10-minute extreme; blade root moments and tip 
 PERCENTILE_FACTOR = 1.2  # on its 99th percentile
 
 _MOST_STEPS, _TOLERANCE = 60, 1e-9
+# Slopes keep their exponents within these, so that single precision serves them too.
+_LEAST_EXPONENT, _MOST_EXPONENT = 1e-4, 40.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,18 @@ class LongTermExtreme(ABC):
     @abstractmethod
     def _bracket(self, probability: Array) -> tuple[Array, Array]:
         """Return levels that each condition passes surely, and with at most `probability`."""
+
+    @abstractmethod
+    def _slopes(self, level: Array) -> Array:
+        """Return `slopes`, for a load times the side's sign."""
+
+    def slopes(self, load: ArrayLike) -> Array:
+        """Return `exceedance_by_condition` and then its derivatives, along a new first axis.
+
+        The first is by a shift of the distribution towards more extreme loads. The others are by
+        the logarithms of its further parameters, in the order of the fields.
+        """
+        return self._slopes(SIGNS[self.side] * np.asarray(load)[..., np.newaxis])
 
     def exceedance_by_condition(self, load: ArrayLike) -> Array:
         """Return each condition's part of the probability that 10 minutes exceed `load`."""
@@ -79,6 +94,12 @@ class LongTermExtreme(ABC):
             level, step = np.where(settled, level, guess), np.minimum(step, 1e-3 * (high - low))
         return sign * level
 
+    def rough_load_at(self, exceedance: float) -> Array:
+        """Return the load at which the worst single condition has about that exceedance."""
+        share = np.minimum(exceedance / np.maximum(self.probability, exceedance), 0.5)
+        levels = np.where(self.probability > exceedance, self._bracket(share)[1], -np.inf)
+        return SIGNS[self.side] * levels.max(axis=-1)
+
     def characteristic_load(self) -> Array:
         """Return the load with a return period of 50 years."""
         return self.load_at(FIFTY_YEAR_EXCEEDANCE)
@@ -103,6 +124,23 @@ class ExtremeDistribution(LongTermExtreme):
         reduced = np.log(np.maximum(self.count, 1.0) / probability)
         return threshold, threshold + self.scale * reduced ** (1 / self.shape)
 
+    def _slopes(self, level: Array) -> Array:
+        excess = np.maximum(level - SIGNS[self.side] * self.threshold, _LEAST_EXPONENT * self.scale)
+        log_exponent = self.shape * np.log(excess / self.scale)
+        exponent = np.clip(np.exp(log_exponent), _LEAST_EXPONENT, _MOST_EXPONENT)
+        one_peak = np.exp(-exponent)
+        log_none = self.count * np.log1p(-one_peak)
+        found = np.empty((5, *excess.shape), excess.dtype)
+        parts, by_shift, by_scale, by_shape, by_count = found
+        np.multiply(np.expm1(log_none), -self.probability, out=parts)
+        rest = parts - self.probability
+        by_log_exponent = rest * self.count * exponent * one_peak / (1 - one_peak)
+        np.multiply(by_log_exponent, -self.shape, out=by_scale)
+        np.divide(by_scale, excess, out=by_shift)
+        np.multiply(by_log_exponent, log_exponent, out=by_shape)
+        np.multiply(rest, log_none, out=by_count)
+        return found
+
 
 @dataclass(frozen=True)
 class GumbelExtreme(LongTermExtreme):
@@ -118,12 +156,24 @@ class GumbelExtreme(LongTermExtreme):
         location = SIGNS[self.side] * self.location
         return location - 4 * self.scale, location - self.scale * np.log(probability)
 
+    def _slopes(self, level: Array) -> Array:
+        reduced = (level - SIGNS[self.side] * self.location) / self.scale
+        expected = np.exp(-np.clip(reduced, -4, _MOST_EXPONENT))
+        found = np.empty((3, *reduced.shape), reduced.dtype)
+        parts, by_shift, by_scale = found
+        np.multiply(np.expm1(-expected), -self.probability, out=parts)
+        by_reduced = (self.probability - parts) * expected
+        np.divide(by_reduced, self.scale, out=by_shift)
+        np.multiply(by_reduced, reduced, out=by_scale)
+        return found
+
     @classmethod
     def from_moments(
         cls, side: str, probability: Array, mean: Array, std: Array
     ) -> "GumbelExtreme":
         """Match the mean and standard deviation of each condition's 10-minute extremes."""
-        scale = np.maximum(std * np.sqrt(6) / np.pi, np.finfo(float).tiny)
+        scale = std * (math.sqrt(6) / math.pi)
+        scale = np.maximum(scale, np.finfo(np.result_type(scale)).tiny)
         return cls(side, probability, mean - SIGNS[side] * np.euler_gamma * scale, scale)
 
     def percentile_99(self) -> Array:

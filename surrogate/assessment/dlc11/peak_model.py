@@ -5,6 +5,7 @@ its own. The threshold, the rate of peaks and the Weibull parameters of their ex
 smooth functions of the conditions, fitted to all peaks at once by penalised maximum likelihood.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +16,7 @@ from surrogate.assessment.dlc11.direct import RunPeaks, run_numbers, run_peaks
 from surrogate.assessment.dlc11.distributions import TEN_MINUTES, ExtremeDistribution
 from surrogate.assessment.dlc11.smoother import Basis, Smooth, fit_smooth
 from surrogate.errors import InputError
+from surrogate.loads.peaks import SIGNS
 from surrogate.loads.table import LoadTable
 
 DRAWS = 200
@@ -44,23 +46,33 @@ class PeakModel:
 
     def distribution(self, x: Array, probability: Array) -> ExtremeDistribution:
         """Return the 10-minute extreme over the conditions `x`, a row each."""
-        return self._distribution(self.coefficients[:, 0], x, probability)
+        return peak_distribution(self.side, np.asarray(probability, float), self.parameters(x))
 
-    def draws(self, x: Array, probability: Array, size: float = 1.0) -> ExtremeDistribution:
-        """Return it with a leading axis of draws, which pair up between calls.
+    def parameters(self, x: Array) -> Array:
+        """Return the four fitted functions (rows) at the conditions `x`."""
+        return self.coefficients[:, 0] @ self.basis.terms(x).T
 
-        `size` multiplies their distance from the fit.
-        """
-        fit, drawn = self.coefficients[:, :1], self.coefficients[:, 1:]
-        return self._distribution(fit + size * (drawn - fit), x, probability)
+    def draws(self, x: Array, probability: Array) -> ExtremeDistribution:
+        """Return the distribution with a leading axis of draws, which pair up between calls."""
+        drawn = self.coefficients[:, 1:] @ self.basis.terms(x).T
+        return peak_distribution(self.side, np.asarray(probability, float), drawn)
 
-    def _distribution(
-        self, coefficients: Array, x: Array, probability: Array
-    ) -> ExtremeDistribution:
-        threshold, log_rate, level, log_shape = coefficients @ self.basis.terms(x).T
-        scale, shape = _weibull(level, log_shape)
-        weights = np.asarray(probability, dtype=float)
-        return ExtremeDistribution(self.side, weights, threshold, scale, shape, np.exp(log_rate))
+    def error(self, x: Array, slopes: Array) -> Array:
+        """Return e, where e . z is the error of a sum with these `slopes` of the distribution."""
+        by_shift, by_scale, by_shape, by_count = slopes
+        terms = self.basis.terms(x)
+        by_shape = by_shape + by_scale * _ORTHOGONAL / np.exp(terms @ self.coefficients[3, 0])
+        ordered = SIGNS[self.side] * by_shift, by_count, by_scale, by_shape
+        moves = (self.coefficients[:, 1:] - self.coefficients[:, :1]) / math.sqrt(DRAWS)
+        return np.sum([own @ terms @ move.T for own, move in zip(ordered, moves, strict=True)], 0)
+
+
+def peak_distribution(side: str, probability: Array, parameters: Array) -> ExtremeDistribution:
+    """Return the distribution that has these `PeakModel.parameters`."""
+    threshold, log_rate, level, log_shape = parameters
+    return ExtremeDistribution(
+        side, probability, threshold, *_weibull(level, log_shape), np.exp(log_rate)
+    )
 
 
 def fit_peak_model(

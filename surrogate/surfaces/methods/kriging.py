@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag, cholesky, solve_triangular
+from scipy.linalg import block_diag, cholesky
 
 from surrogate.arrays import Array
-from surrogate.surfaces.arrays import COMPILED_FROM, rounded
+from surrogate.surfaces.arrays import COMPILED_FROM, inverse_triangle, rounded
 from surrogate.surfaces.basis import Terms
 from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.evidence import scaled_distances, warped
@@ -37,7 +37,11 @@ class Kriging:
 
     def _kernel(self, x: Array) -> Array:
         distance = scaled_distances(self._place(x), self._centres)
-        return (1 + distance * (1 + distance / 3)) * np.exp(-distance)
+        kernel = distance / 3 + 1  # In place, since the matrices are large.
+        kernel *= distance
+        kernel += 1
+        kernel *= np.exp(np.negative(distance, out=distance), out=distance)
+        return kernel
 
     def features(self, x: Array) -> Array:
         return np.hstack([self._kernel(x), self.trend.features(x)])
@@ -54,7 +58,7 @@ class Kriging:
         ) + self.trend.evaluate(x, far)
 
     def summed(self, x: Array, shares: Array) -> Array:
-        if len(x) < COMPILED_FROM:
+        if len(x) < COMPILED_FROM or shares.ndim > 1:
             return shares @ self.features(x)
         from surrogate.surfaces.compiled import kernel_sums
 
@@ -65,7 +69,7 @@ class Kriging:
     def prior_root(self) -> Array:
         identity = np.eye(len(self.centres))
         factor = cholesky(self._kernel(self.centres) + _JITTER * identity, check_finite=False)
-        whitening = self.amplitude * solve_triangular(factor, identity, check_finite=False)
+        whitening = self.amplitude * inverse_triangle(factor)
         return block_diag(whitening, self.trend.prior_root())
 
 
