@@ -100,7 +100,7 @@ def plain_del(model: LoadModel, load: str, conditions: Conditions) -> float:
     """Return the value of `whole_life_del` alone, which is faster."""
     response, m = model.load(load), model.load(load).m or 1.0
     own = conditions.probability @ response.effective(model.points(conditions.values)) ** m
-    return float(conditions.whole_damage(load, own) ** (1 / m))
+    return conditions.whole_damage(load, float(own)) ** (1 / m)
 
 
 def with_other(

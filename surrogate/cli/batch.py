@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, TypeVar
 
@@ -85,4 +86,7 @@ def _with_progress(items: Iterable[Result], total: int) -> Iterable[Result]:
     from rich.console import Console
     from rich.progress import track
 
+    # Workers are forked for the first item, which has to be before the bar starts its threads.
+    rest = iter(items)
+    items = chain([next(rest)], rest)
     return track(items, "Reading runs", total, console=Console(stderr=True), transient=True)

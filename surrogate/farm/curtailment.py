@@ -41,19 +41,30 @@ class Curtailment:
 
     def overlaps(self, other: "Curtailment") -> bool:
         """Tell whether some wind meets both rules."""
-        ahead = (other.start - self.start) % 360
-        in_direction = ahead < self.width - _ROUNDING or 360 - ahead < other.width - _ROUNDING
+        in_direction = common_arc(self.start, self.width, other.start, other.width) > _ROUNDING
         low, high = (
             max(self.lowest_speed, other.lowest_speed),
             min(self.highest_speed, other.highest_speed),
         )
-        return in_direction and low < high
+        return bool(in_direction) and low < high
 
     def __str__(self) -> str:
         speeds = f" at {self.lowest_speed:g} to {self.highest_speed:g} m/s"
         is_limited = self.lowest_speed or self.highest_speed < np.inf
         text = f"{self.mode or 'stop'} from {self.start:g}° to {self.end:g}°"
         return text + speeds * bool(is_limited)
+
+
+def common_arc(
+    start: Array | float, width: Array | float, other: Array | float, other_width: float
+) -> Array:
+    """Return the degrees that arcs, each by its start and width, have in common with another."""
+    ahead = np.subtract(other, start) % 360
+    first, second = (
+        np.maximum(np.minimum(width, begin + other_width) - np.maximum(begin, 0), 0)
+        for begin in (ahead, ahead - 360)
+    )
+    return first + second
 
 
 def overlapping(rules: Sequence[Curtailment]) -> Iterator[tuple[Curtailment, Curtailment]]:

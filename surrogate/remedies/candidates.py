@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from surrogate.arrays import Array
-from surrogate.farm.curtailment import Curtailment
+from surrogate.farm.curtailment import Curtailment, common_arc
 from surrogate.farm.farm import Farm
 from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
 
@@ -62,8 +62,7 @@ class Candidates:
 
     def overlaps(self, at: int) -> np.ndarray:
         """Mark the rules that share a direction and a speed with this one."""
-        ahead = (self.start[at] - self.start) % 360
-        in_direction = (ahead < self.width - 1e-6) | (360 - ahead < self.width[at] - 1e-6)
+        in_direction = common_arc(self.start, self.width, self.start[at], self.width[at]) > 1e-6
         return in_direction & (self.low < self.high[at]) & (self.low[at] < self.high)
 
     def rule(self, at: int, farm: Farm, edges: Array) -> Curtailment:
@@ -143,7 +142,7 @@ class Catalogue:
         allowed = (width < 360) | (high - low < len(edges) - 1) | bool(action)
         for rule in self._farm.curtailments_of(turbine):
             in_speed = (edges[low] < rule.highest_speed) & (edges[high] > rule.lowest_speed)
-            allowed &= ~(in_speed & (_shared(start, width, rule.start, rule.width) > 1e-6))
+            allowed &= ~(in_speed & (common_arc(start, width, rule.start, rule.width) > 1e-6))
         return tuple(values[allowed] for values in (start, width, low, high, kind > 0))
 
     def _of_turbine(self, at: int) -> Candidates:
@@ -157,7 +156,7 @@ class Catalogue:
 
         def shares(of_wakes: np.ndarray) -> sparse.csc_array:
             cone, step = self._wakes[of_wakes, 2:].T[..., None]
-            share = _shared(start, width, cone, self._width) * ((low <= step) & (step < high))
+            share = common_arc(start, width, cone, self._width) * ((low <= step) & (step < high))
             wake, rule = np.nonzero(share > 1e-6)
             entry = np.flatnonzero(of_wakes)[wake], rule, share[wake, rule] / self._width
             return _matrix([entry], len(self._wakes), len(start))
@@ -174,16 +173,6 @@ class Catalogue:
             shares(self._wakes[:, 1] == turbine),
             self._relief,
         )
-
-
-def _shared(start: Array, width: Array, other: Array | float, other_width: float) -> Array:
-    """Return the degrees that arcs have in common with another."""
-    ahead = (other - start) % 360
-    first, second = (
-        np.maximum(np.minimum(width, begin + other_width) - np.maximum(begin, 0), 0)
-        for begin in (ahead, ahead - 360)
-    )
-    return first + second
 
 
 def _matrix(entries: Sequence[tuple[np.ndarray, ...]], rows: int, columns: int) -> sparse.csc_array:

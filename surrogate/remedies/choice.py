@@ -32,7 +32,8 @@ class Choice:
 
     rules: Candidates
     bound: float
-    _exchange: Callable[..., Candidates]
+    _sets: Sequence[RuleSet]
+    _exchange: Callable[..., tuple[Candidates, list[RuleSet]]]
 
     @property
     def cost(self) -> float:
@@ -41,7 +42,9 @@ class Choice:
 
     def repaired(self, room: Array) -> "Choice":
         """Return this choice with other rules for the turbines that pass `room`, and no others."""
-        return replace(self, rules=self._exchange(room, only_failing=True))
+        failing = np.flatnonzero(self.rules.change() > room)
+        rules, sets = self._exchange(self._sets, room, failing)
+        return replace(self, rules=rules, _sets=sets)
 
 
 def _rows(rules: Candidates) -> sparse.csc_array:
@@ -90,9 +93,9 @@ def choose(rules: Candidates, room: Array, most_rules: int) -> Choice | None:
             prices, sets = master.in_shares()
         if len(turbines) <= SMALL_FARM:
             sets = master.best_sets() or sets
-        exchange = partial(_exchanged, rules, turbines, sets, prices)
-        exchange(room)
-        choice = Choice(exchange(room), max(shares.fun, 0), exchange)
+        exchange = partial(_exchanged, rules, turbines, prices)
+        chosen, sets = exchange(exchange(sets, room)[1], room)
+        choice = Choice(chosen, max(shares.fun, 0), sets, exchange)
         found.append((float(np.maximum(choice.rules.change() - room - _NEARLY, 0).sum()), choice))
     return min(found, key=lambda pair: (pair[0], pair[1].cost))[1]
 
@@ -148,20 +151,23 @@ class _Master:
 def _exchanged(
     rules: Candidates,
     turbines: Sequence[RuleSets],
-    sets: list[RuleSet],
     prices: Array,
+    start: Sequence[RuleSet],
     room: Array,
-    only_failing: bool = False,
-) -> Candidates:
-    """Give each turbine in turn its cheapest set beside the others' sets. `sets` is updated."""
+    failing: np.ndarray | None = None,
+) -> tuple[Candidates, list[RuleSet]]:
+    """Give each turbine in turn its cheapest set beside the others' sets.
+
+    With the rows that are `failing`, only the turbines that have one of them get a turn.
+    """
+    sets = list(start)
 
     def chosen(but: int = -1) -> Candidates:
         places = (t.places[list(sets[at] if at != but else ())] for at, t in enumerate(turbines))
         return rules.only(np.concatenate(list(places)))
 
-    failing = np.flatnonzero(chosen().change() > room)
     for at, turbine in enumerate(turbines):
-        if only_failing and not np.isin(turbine.rules.effect.indices, failing).any():
+        if failing is not None and not np.isin(turbine.rules.effect.indices, failing).any():
             continue
         others, own = chosen(but=at), turbine.rules
         gone = sparse.diags_array(1 - others.covers.sum(axis=1)) @ own.removes
@@ -179,7 +185,7 @@ def _exchanged(
         while (cheaper := turbine.cheapest(sets[at], around, left)) != sets[at]:
             sets[at], around = cheaper, []
         turbine.sets[sets[at]] = None
-    return chosen()
+    return chosen(), sets
 
 
 def _one_hot(groups: np.ndarray) -> sparse.csr_array:

@@ -140,15 +140,22 @@ class Planner:
     def _limits(self, target: Target) -> Array:
         limits = np.concatenate([target.limits(loads) for loads in self._loads.values()])
         if others := self._loads.keys() - self._climates.keys():
-            stopped = Curtailment(
-                tuple(self.farm.layout.names[at] for at in self._climates), 0, 360
-            )
-            theirs = [rule for rule in self.farm.curtailments if not rule.mode]
-            without_us = replace(self.farm, curtailments=(*theirs, stopped))
+            without_us = self._without_us()
             for at in others:
                 alone = (1 + _NOT_OURS) * indices_in(self._loads[at], without_us)
                 limits[self._rows[at]] = np.maximum(limits[self._rows[at]], alone)
         return limits
+
+    def _without_us(self) -> Farm:
+        """Return the farm with our turbines at rest, and the others under their own rules."""
+        names = self.farm.layout.names
+        ours = tuple(names[at] for at in self._climates)
+        rules = [
+            replace(rule, turbines=theirs)
+            for rule in self.farm.curtailments
+            if (theirs := tuple(name for name in rule.turbines or names if name not in ours))
+        ]
+        return replace(self.farm, curtailments=(*rules, Curtailment(ours, 0, 360)))
 
     @cached_property
     def _candidates(self) -> Candidates | None:

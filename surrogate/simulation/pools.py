@@ -1,12 +1,12 @@
 """Where runs take place: on this machine, or on a Dask cluster."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Protocol
 
+from surrogate.cores import usable_cores
 from surrogate.errors import InputError, import_extra, suggest
 from surrogate.simulation.process import stop_programs
 
@@ -39,7 +39,7 @@ class LocalPool:
     is_local = True
 
     def __init__(self, workers: int | None = None) -> None:
-        self._workers = workers or _cores()
+        self._workers = workers or usable_cores()
         self._threads = ThreadPoolExecutor(self._workers)
 
     def slots(self) -> int:
@@ -78,11 +78,6 @@ class DaskPool:
         if self._client.status == "running":
             with suppress(OSError):
                 self._client.run(stop_programs, scratch, on_error="ignore")
-
-
-def _cores() -> int:
-    allowed = getattr(os, "sched_getaffinity", None)
-    return len(allowed(0)) if allowed else os.cpu_count() or 1
 
 
 @contextmanager

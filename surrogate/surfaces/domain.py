@@ -127,7 +127,7 @@ class Domain:
         """Return `outside` for points by input, speed and place, where a speed has many."""
         bounds = self.bounds_at(speeds)
         least, most = (end.T[..., None].astype(x.dtype) for end in self._with_margins(*bounds))
-        beyond = ~((x >= least) & (x <= most)).all(axis=0)
+        beyond = ~np.asarray(((x >= least) & (x <= most)).all(axis=0))
         if len(self.corners):
             low, high = bounds
             factor = np.divide(1, high - low, out=0 * low, where=self.varies & (high > low))

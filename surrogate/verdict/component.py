@@ -187,7 +187,7 @@ class FatigueCase:
         basis, response = self.basis, self.basis.model.loads[load]
         (own, other), m = self.conditions(response.m), response.m or 1.0
         site = with_other(sums.production, basis.model, load, own)
-        both = site.value, other.whole_damage(load, sums.other_way) ** (1 / m)
+        other_way = other.whole_damage(load, sums.other_way) ** (1 / m)
         uncertainty = self._uncertainty[response.m]
         return Fatigue(
             load,
@@ -195,7 +195,8 @@ class FatigueCase:
             site,
             basis.lifetime[load],
             self._inside(load, own, site) if sums.production.outside_share else site,
-            *(both if basis.by_direction else both[::-1]),
+            site.value if basis.by_direction else other_way,
+            other_way if basis.by_direction else site.value,
             climate_slopes(own, self._of_bins, sums.slopes, site.damage_shares, m),
             self._covariances[response.m],
             model_cov(response, uncertainty),

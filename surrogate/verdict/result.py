@@ -118,13 +118,14 @@ class PositionLoads:
     def _extreme(
         self, channel: str, site: Extreme, design: Extreme, inside: Extreme | None
     ) -> Comparison:
-        ratio = extreme_ratio(site, design)
-        least = inside and (ratio if inside is site else extreme_ratio(inside, design))
+        ratio, least = extreme_ratio(site, design), None
+        if inside and not design.outside:
+            least = ratio if inside is site else extreme_ratio(inside, design)
         return self._compared(
             channel,
             self.basis.channels.get(channel, channel),
             ratio,
-            None if design.outside else least,
+            least,
             site.outside or design.outside,
             self.basis.extreme_margins.get(channel, 1.0),
         )

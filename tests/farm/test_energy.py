@@ -8,6 +8,7 @@ from surrogate.farm.energy import energy_table
 from surrogate.farm.farm import Farm
 from surrogate.farm.layout import make_layout
 from surrogate.farm.thrust import ThrustCurve
+from surrogate.farm.wakes import waked_wind, wakes_at
 from surrogate.io.sites.windio import read_plant
 
 EDGES = np.arange(3.0, 25.5)
@@ -80,3 +81,18 @@ def test_the_iea_740_mw_farm_agrees_with_pywake(shared):
     site = climate(own.sector_frequency, own.weibull_scale, own.weibull_shape)
     ratio = against_pywake(plant.layout, next(iter(plant.curves.values())), site, 0.05)
     assert ratio == pytest.approx(1, abs=0.005)
+
+
+def test_with_reduced_speed_loads_and_thrust_take_the_wind_that_is_left():
+    falling = ThrustCurve("test", ENDS, np.array([0.95, 0.35]), 100 * ENDS)  # 0.75 at 10 m/s
+    layout, edges = make_layout([0, 0, 0], [0, 500, 1100], 100), np.array([3.0, 9.0, 11.0])
+    left = 10 * (1 - 0.5 / (1 + 0.15 * 5) ** 2)
+    for reduced, speed in ((False, 10), (True, left)):
+        farm = Farm(layout, falling, reduced_speed=reduced)
+        middle, last = (wakes_at(farm, at, climate(), edges) for at in (1, 2))
+        conditions = waked_wind(climate(), middle).conditions(None)
+        speeds = conditions.values["wind_speed"][conditions.bin == 1]
+        assert (speeds.min(), speeds.max()) == pytest.approx((speed, 10), rel=1e-4)
+        from_south = np.searchsorted(last.bounds, 180.5) - 1
+        frandsen = 10 / (1.5 + 0.8 * 6 / np.sqrt(0.95 - 0.02 * speed))
+        assert last.added[from_south, 1] == pytest.approx(frandsen, rel=1e-4)

@@ -17,15 +17,17 @@ from surrogate.farm.thrust import ThrustCurve
 from surrogate.remedies.moving import shortest_move
 from surrogate.remedies.plan import Planner, UnreachableError, indices_in
 from surrogate.remedies.target import Target
+from surrogate.surfaces.fitting import fit_model
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.farm_position import farm_positions
 from surrogate.verdict.result import loads_at
+from surrogate.verdict.turbine import model_correlation, turbine_life
 
 SPEEDS = np.array([3.0, 11.0, 25.0])
 CURVE = ThrustCurve("test", SPEEDS, np.array([0.8, 0.8, 0.3]), np.array([1.0, 3000, 3000]))
 
 
-def row_of(model, count, spacing=3.2, **keys):
+def row_of(model, count, spacing=3.2, bin_width=5.5, **keys):
     """Return the loads of a row from west to east, in wind mostly from the west."""
     sigma = np.tile(0.125 * (0.75 * SPEEDS + 5.6), (12, 1))
     rose, level = np.where(np.arange(12) == 9, 0.45, 0.05), np.ones(12)
@@ -33,7 +35,7 @@ def row_of(model, count, spacing=3.2, **keys):
     layout = make_layout(
         100 * spacing * np.arange(count), np.zeros(count), 100, tuple("ABCDE"[:count])
     )
-    basis = DesignBasis(model, design_class("IIB"), cut_in=3, cut_out=25, bin_width=5.5)
+    basis = DesignBasis(model, design_class("IIB"), cut_in=3, cut_out=25, bin_width=bin_width)
     return [loads_at(basis, one) for one in farm_positions(Farm(layout, CURVE, **keys), site)]
 
 
@@ -136,3 +138,56 @@ def test_what_cannot_be_done_is_named(product_model, row):
     rules = Curtailment(("A",), 0, 90, mode="quiet"), Curtailment(("A",), 80, 120)
     with pytest.raises(InputError, match="Two rules of turbine 'A' overlap"):
         row_of(product_model, 2, curtailments=rules, modes={"quiet": CURVE})
+
+
+def test_a_chance_or_a_confirmed_target_holds_afterwards(product_model):
+    runs = product_model.runs.copy()
+    runs["tower"] *= np.random.default_rng(0).lognormal(0, 0.05, len(runs))
+    noisy_model = fit_model(runs, inputs=product_model.inputs, loads={"tower": 4}, method="spline")
+    pair, alike = row_of(noisy_model, 2, bin_width=2), model_correlation(noisy_model)
+    planner = Planner(pair)
+
+    def chance(row):
+        return max(turbine_life(tower([loads]), alike).probability_short for loads in row)
+
+    plain, safe = (under(pair, planner.plan(t).rules) for t in (Target(), Target(chance=0.2)))
+    assert 0.15 < chance(safe) <= 0.2 < chance(plain)
+    # A target that the plain plan meets only without the model's error.
+    index = max(found.index.value for found in tower(plain)) + 1e-4
+    assert max(found.index.p95 for found in tower(plain)) > index
+    confirmed = under(pair, planner.plan(Target(index=index, confirmed=True)).rules)
+    assert max(found.index.p95 for found in tower(confirmed)) <= index
+
+
+def gentle_pair(model, **keys):
+    """Return two turbines with a mode that has 70 % of the tower's load at 95 % of the power."""
+    runs = model.runs.assign(tower=0.7 * model.runs["tower"])
+    mode = fit_model(
+        runs, inputs=model.inputs, loads={"tower": 4, "gravity": 10}, method="quadratic"
+    )
+    pair = row_of(model, 2)
+    farm = replace(
+        pair[0].position.farm, modes={"gentle": replace(CURVE, power=0.95 * CURVE.power)}, **keys
+    )
+    basis = replace(pair[0].basis, modes={"gentle": mode})
+    return [loads_at(basis, one) for one in farm_positions(farm, pair[0].position.climate)]
+
+
+def test_a_plan_takes_a_mode_where_that_is_cheaper_than_a_stop(product_model):
+    pair = gentle_pair(product_model)
+    stopping, derating = (Planner(pair, modes=modes).plan(Target()) for modes in ([], ["gentle"]))
+    assert {rule.mode for rule in derating.rules} == {"gentle"}
+    assert derating.energy_lost < stopping.energy_lost / 3
+    assert 0.98 < max(found.index.value for found in tower(under(pair, derating.rules))) <= 1
+    always = under(pair, [Curtailment(("B",), 0, 360, mode="gentle")])
+    assert tower(always)[1].index.value == pytest.approx(0.7 * tower(pair)[1].index.value)
+
+
+def test_a_neighbour_without_us_keeps_its_own_mode(product_model):
+    """So it is judged by that gentler life, and not allowed what its normal mode would have."""
+    pair = gentle_pair(product_model, curtailments=(Curtailment(("B",), 0, 360, mode="gentle"),))
+    alone = 0.7 * tower(row_of(product_model, 1))[0].index.value
+    # Our own turbine has room for this target by its margins.
+    ours = loads_at(replace(pair[0].basis, margins={"tower": 3, "gravity": 3}), pair[0].position)
+    with pytest.raises(UnreachableError, match=f"tower at B, .* against {1.01 * alone:.3f}"):
+        Planner([ours], pair[1:], fixed=["A"]).plan(Target(index=0.5))

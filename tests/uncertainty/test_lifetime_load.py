@@ -5,8 +5,12 @@ import pytest
 
 from surrogate.climate.conditions import class_conditions, class_extreme_conditions, speed_bins
 from surrogate.climate.iec import design_class
+from surrogate.climate.site import uniform_climate
 from surrogate.uncertainty.interpolation import interpolate
 from surrogate.uncertainty.lifetime_load import ExtremeLoad, LifetimeLoad
+from surrogate.verdict.basis import DesignBasis
+from surrogate.verdict.component import assess_fatigue
+from surrogate.verdict.position import Position
 
 
 @pytest.mark.parametrize("name", ["RootMyb1", "YawBrMyp", "YawBrMzp"])
@@ -32,3 +36,12 @@ def test_a_minimum_of_any_name_counts_by_its_magnitude(product_model):
     conditions = class_extreme_conditions(design_class("IIB"), speed_bins(3, 25))
     sigma = 2 * 0.14 * (0.072 * (8.5 / 2 + 3) * (24.5 / 2 - 4) + 10)
     assert ExtremeLoad(model, "Lowest", conditions).value == pytest.approx(4000 * sigma, rel=1e-5)
+
+
+def test_the_slopes_of_an_assessment_are_the_gradient(nrel5mw):
+    site = uniform_climate(8.5, 2.2, (0.1, 0.5), (0.01, 0.3), 0.15, 1.18, 2.0)
+    basis = DesignBasis(nrel5mw, design_class("IIB"))
+    position = Position("T", site)
+    for load, found in assess_fatigue(basis, position).items():
+        function = LifetimeLoad(nrel5mw, load, basis.conditions_at(position, None))
+        assert found.slopes == pytest.approx(function.gradient() / function.value, 2e-3, 2e-5)

@@ -1,22 +1,21 @@
 """Many output files: finding them, and working through them on all cores."""
 
 import glob
-import os
 import re
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
+from surrogate.cores import can_fork, in_forks, in_threads, usable_cores
 from surrogate.errors import InputError
 from surrogate.io.solvers.reader import BLADED_GROUP, read_output
 from surrogate.loads.series import TimeSeries
 
 MAX_FILES = 200_000
-# Each worker holds one file in memory, and more than this many only queue for the interpreter.
+# Each worker holds one file in memory, and more than this many only queue for the disk.
 MAX_JOBS = 32
+_FILES_WORTH_A_FORK = 100
 
 _RUN_SUFFIXES = {".outb", ".out", ".sel", ".hdf5", ".h5", ".$pj", ".int", ".res", ".asc"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat"}
@@ -56,7 +55,7 @@ def map_runs(
     """Yield each path in order, with `function` of its time series or with what is wrong with it.
 
     Every run is first converted to `units`, by default those of the first readable file.
-    `function` runs in `jobs` threads, by default one a core: the kernels release the interpreter.
+    `function` runs in `jobs` threads or processes, by default one a core. It must only return.
     """
     if jobs is not None and jobs < 1:
         raise InputError(f"The number of jobs must be at least 1, not {jobs}.")
@@ -75,18 +74,14 @@ def map_runs(
             named = str(error) if str(error).startswith(str(path)) else f"{path}: {error}"
             return path, InputError(named)
 
-    jobs = min(jobs or _cores(), len(paths), MAX_JOBS)
+    jobs = min(jobs or usable_cores(), len(paths), MAX_JOBS)
     if jobs <= 1:
-        yield from map(work, paths)
-        return
-    with ThreadPoolExecutor(jobs) as pool:
-        waiting: deque[Future[tuple[Path, Result | InputError]]] = deque()
-        for path in paths:
-            waiting.append(pool.submit(work, path))
-            if len(waiting) > 4 * jobs:
-                yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
+        return map(work, paths)
+    # Processes could not tell each other a unit that the first file left open.
+    is_settled = bool(channels) and common.keys() >= set(channels)
+    if len(paths) >= _FILES_WORTH_A_FORK and is_settled and can_fork():
+        return in_forks(work, paths, jobs)
+    return in_threads(work, paths, jobs)
 
 
 def _runs_in(folder: Path) -> list[Path]:
@@ -122,11 +117,6 @@ def _first_units(paths: Sequence[Path], channels: Sequence[str], skip: float) ->
             units = read_output(path, channels, skip).units
             return {name: unit for name, unit in units.items() if unit}
     return {}
-
-
-def _cores() -> int:
-    # A batch system may grant fewer cores than the machine has.
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _natural_order(path: Path) -> list[str]:

@@ -11,7 +11,8 @@ from surrogate.arrays import Array
 from surrogate.climate.conditions import Conditions
 from surrogate.surfaces.model import LoadModel
 
-Floats = NDArray[np.floating[Any]]
+#: In single or double precision.
+Floats = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
