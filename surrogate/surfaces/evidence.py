@@ -11,8 +11,10 @@ from surrogate.arrays import Array
 
 # The cost grows with the cube of this; the weights are then fitted to all points.
 _MOST_POINTS = 700
-_NOISE_PRIOR, _AMPLITUDE_PRIOR, _LENGTH_PRIOR = (0.0, 1.5), (-3.0, 2.5), (1.0, 0.6)
-_WARP_PRIOR = (0.0, 0.6)
+# A prior is a centre and a spread.
+_NOISE_PRIOR, _WARP_PRIOR = (0.0, 1.5), (0.0, 0.6)
+#: Those of the kernel's log variance and log lengths: beside a trend, and where it stands alone.
+BESIDE_TREND, ALONE = ((-3.0, 2.5), (1.0, 0.6)), ((0.0, 1.5), (1.5, 1.2))
 _LONG = 1.5
 _ROUGH_NOISE_AND_AMPLITUDE, _ROUGH_LENGTH = (-2.0, -1.0), -0.3  # logarithms
 _STEP = 1e-5
@@ -40,7 +42,13 @@ class Hyperparameters:
 
 
 def maximise_evidence(
-    features: Array, rule: VarianceRule, u: Array, y: Array, variance: Array, shared: Array
+    features: Array,
+    rule: VarianceRule,
+    u: Array,
+    y: Array,
+    variance: Array,
+    shared: Array,
+    kernel_prior: tuple[tuple[float, float], tuple[float, float]] = BESIDE_TREND,
 ) -> Hyperparameters:
     """Fit terms plus a Matérn 5/2 kernel on the columns of `u`; without columns, terms alone.
 
@@ -50,8 +58,9 @@ def maximise_evidence(
         rows = np.random.default_rng(0).choice(len(y), _MOST_POINTS, replace=False)
         features, u, y, variance, shared = (a[rows] for a in (features, u, y, variance, shared))
     count, dimensions = len(rule.centre), u.shape[1]
-    shape_priors = [_LENGTH_PRIOR] * dimensions + [_WARP_PRIOR] * dimensions
-    kernel_priors = [_AMPLITUDE_PRIOR, *shape_priors] if dimensions else []
+    of_amplitude, of_length = kernel_prior
+    shape_priors = [of_length] * dimensions + [_WARP_PRIOR] * dimensions
+    kernel_priors = [of_amplitude, *shape_priors] if dimensions else []
     centre, spread = np.hstack(
         [[rule.centre, rule.spread], np.transpose([_NOISE_PRIOR, *kernel_priors])]
     )

@@ -14,7 +14,7 @@ from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.layout import Layout
 from surrogate.surfaces.methods.bins import fit_bin_quadratic, fit_taylor, taylor_points
 from surrogate.surfaces.methods.joined import fit_joined
-from surrogate.surfaces.methods.kriging import fit_kriging
+from surrogate.surfaces.methods.kriging import fit_cautious, fit_kriging
 from surrogate.surfaces.methods.polynomial import fit_chaos, fit_polynomial
 from surrogate.surfaces.methods.spline import fit_spline
 from surrogate.surfaces.surface import Transform
@@ -91,7 +91,7 @@ def methods_for(layout: Layout, name: str) -> dict[str, Method]:
     """Return those methods as they suit these runs.
 
     Few runs leave corners empty, where a surface of a root or logarithm of the DEL can shoot up,
-    and cross-validation cannot see that. They are fitted as they are.
+    and cross-validation cannot see that. They are fitted as they are, and Kriging is cautious.
     """
     methods = {key: METHODS[key] for key in methods_to_try(name)}
     if name == "auto" and layout.blocked:
@@ -99,6 +99,9 @@ def methods_for(layout: Layout, name: str) -> dict[str, Method]:
         methods = {key: m for key, m in methods.items() if m.has_hyperparameters or m.per_bin}
     if len(layout.x) >= _FEW_POINTS_AN_INPUT * layout.domain.varies.sum():
         return methods
+    if "kriging" in methods and not layout.blocked:
+        methods["kriging"] = replace(methods["kriging"], choose=fit_cautious)
+        methods.pop("spline", None)
     return {
         key: method if method.physical else replace(method, power=1.0)
         for key, method in methods.items()

@@ -1,6 +1,6 @@
 """Kriging: a Matérn 5/2 Gaussian process on top of the spline's terms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,12 +10,20 @@ from surrogate.arrays import Array
 from surrogate.surfaces.arrays import COMPILED_FROM, inverse_triangle, rounded
 from surrogate.surfaces.basis import Terms
 from surrogate.surfaces.domain import Domain
-from surrogate.surfaces.evidence import scaled_distances, warped
-from surrogate.surfaces.methods.spline import fit_trend
+from surrogate.surfaces.evidence import (
+    ALONE,
+    Hyperparameters,
+    VarianceRule,
+    maximise_evidence,
+    scaled_distances,
+    warped,
+)
+from surrogate.surfaces.methods.spline import fit_spline, fit_trend
 
 # Stored models depend on these: they fix the centres.
 _LEAST_CENTRES, _MOST_CENTRES = 200, 600
 _JITTER = 1e-8
+_DAMPING = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +98,24 @@ def kernel_centres(domain: Domain, x: Array) -> Array:
 def fit_kriging(domain: Domain, x: Array, y: Array, variance: Array, shared: Array) -> Kriging:
     """Return the Kriging basis whose hyperparameters make the runs most likely."""
     trend, fitted = fit_trend(domain, x, y, variance, shared, _kernel_inputs(domain, x))
+    return _kriging(trend, x, fitted)
+
+
+def fit_cautious(domain: Domain, x: Array, y: Array, variance: Array, shared: Array) -> Kriging:
+    """Return a basis for few runs: a kernel that could explain them alone, and a damped trend.
+
+    Few runs leave corners empty. A trend can shoot up there, where a kernel levels off.
+    """
+    constant = VarianceRule(np.zeros((1, 1)), np.zeros(1), np.ones(1))
+    u, even = _kernel_inputs(domain, x), np.full_like(variance, variance.mean())
+    fitted = maximise_evidence(np.ones((len(x), 1)), constant, u, y, even, shared, ALONE)
+    trend = fit_spline(domain, x, y, variance, shared)
+    scales = _DAMPING * trend.scales
+    scales[0, 0] = 1.0
+    return _kriging(replace(trend, scales=scales), x, fitted)
+
+
+def _kriging(trend: Terms, x: Array, fitted: Hyperparameters) -> Kriging:
     amplitude = float(f"{fitted.amplitude:.4g}")
     shape = rounded(fitted.lengths, 4), rounded(fitted.warps, 4)
-    return Kriging(trend, kernel_centres(domain, x), amplitude, *shape)
+    return Kriging(trend, kernel_centres(trend.domain, x), amplitude, *shape)
