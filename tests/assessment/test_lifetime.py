@@ -1,3 +1,6 @@
+import runpy
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,17 +65,9 @@ def test_nrel5mw_agrees_with_the_direct_simulation_of_class_ia(nrel5mw, load):
     runs = pd.concat([runs, repeat], ignore_index=True)
     assert not set(runs.seed) & set(nrel5mw.runs.seed)
     response, (x, probability) = nrel5mw.loads[load], climate(nrel5mw, 0.16)
-    bins = (runs[list(response.columns)] ** response.m).mean(axis=1).groupby(runs.wind_speed)
-    damage, share = probability @ bins.mean(), probability * bins.mean() / bins.size()
-    weight = share[runs.wind_speed].to_numpy() / damage
     # The wind descriptors, whose true means are 0, take out most of these seeds' luck.
-    luck = luck_of(runs, runs, "wind_speed")[0]
-    within = luck - pd.DataFrame(luck).groupby(runs.wind_speed).transform("mean").to_numpy()
-    relative = (bins.obj / bins.transform("mean") - 1).to_numpy()
-    slopes = np.linalg.lstsq(within * weight[:, None] ** 0.5, relative * weight**0.5)[0]
-    damage *= 1 - weight @ luck @ slopes
-    freedom = (len(runs) - len(probability) - len(slopes)) / len(runs)
-    direct_error = np.linalg.norm(weight * (relative - within @ slopes)) / freedom**0.5 / response.m
+    direct = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "class_ia.py"))["direct"]
+    value, direct_error = direct(runs, response, luck_of(runs, runs, "wind_speed")[0])
     found = lifetime_del(nrel5mw, load, x, probability)
-    difference = np.log(found.value) - np.log(damage) / response.m
+    difference = np.log(found.value / value)
     assert abs(difference) < 2 * np.hypot(direct_error, np.linalg.norm(found.error))
