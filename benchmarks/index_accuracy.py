@@ -1,8 +1,8 @@
-"""nrel5mw's load indices against direct runs of four climates, which no fit has seen.
+"""nrel5mw's load indices against direct runs of eight climates, which no fit has seen.
 
 Usage: python benchmarks/index_accuracy.py
 
-Each climate ran on two of the seeds of the direct class IA runs at every speed. Those pairs give
+Each climate ran on some of the seeds of the direct class IA runs at every speed. Those pairs give
 the ratio of damage at that speed, and all class IA runs give the class's damage.
 """
 
@@ -18,7 +18,8 @@ from surrogate.surfaces import Load, fit_model
 from surrogate.surfaces.luck import luck_of
 
 FOLDER = Path(__file__).resolve().parents[1] / "studies" / "bundled_models"
-CLIMATES = runpy.run_path(str(FOLDER / "make_designs.py"))["TEST_CLIMATES"]
+DESIGNS = runpy.run_path(str(FOLDER / "make_designs.py"))
+CLIMATES = DESIGNS["TEST_CLIMATES"] | DESIGNS["BLIND_CLIMATES"]
 EDGES, Z_95 = np.arange(3.0, 26, 2), 1.645
 
 
@@ -84,18 +85,19 @@ def show(title, rows):
 
 def main():
     model, table = load_model("nrel5mw"), bundled_table("nrel5mw")
-    tests = read_load_table(FOLDER / "nrel5mw_test.csv").sound().runs
     names = "class_IA.csv", "class_IA_repeat.csv"
     in_class = pd.concat(
         [read_load_table(table.with_name(n)).runs for n in names], ignore_index=True
     )
-    show("nrel5mw", errors(model, tests, in_class))
     # The first 25 blocks of the design, without the fifth run of each in extreme turbulence.
     design = pd.read_csv(FOLDER / "nrel5mw.design.csv").iloc[4:].groupby("seed").head(4).head(100)
     runs = read_load_table(table).runs
     loads = [Load(r.name, r.m, r.columns, r.label) for r in model.loads.values()]
     few = fit_model(runs[runs["run"].isin(design["run"])], inputs=model.inputs, loads=loads)
-    show(f"A fit to {len(few.runs)} runs in blocks", errors(few, tests, in_class))
+    for name in ("blind", "test"):
+        tests = read_load_table(FOLDER / f"nrel5mw_{name}.csv").sound().runs
+        show(f"nrel5mw in the {name} climates", errors(model, tests, in_class))
+        show(f"A fit to {len(few.runs)} runs in blocks there", errors(few, tests, in_class))
 
 
 if __name__ == "__main__":

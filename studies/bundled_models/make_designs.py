@@ -74,8 +74,11 @@ def edge_runs(speeds, seed):
     return Design((), pd.DataFrame(points).round(3), blocked=True).runs(master_seed=seed)
 
 
-def test_runs(model, climates):
-    """Each test climate on the speeds and seeds of the direct class IA runs, a seed at a time."""
+def test_runs(model, climates, seeds):
+    """Each test climate on the speeds and seeds of the direct class IA runs, a seed at a time.
+
+    `seeds` gives their number at a wind speed.
+    """
     direct = read_load_table(bundled_table(model).with_name("class_IA.csv")).runs
     direct = direct.assign(turn=direct.groupby("wind_speed").cumcount() + 1)
     return pd.DataFrame(
@@ -90,8 +93,13 @@ def test_runs(model, climates):
             "seed": run.seed,
         }
         for run in direct.sort_values(["turn", "wind_speed"]).itertuples()
+        if run.turn <= seeds(run.wind_speed)
         for name, (_, slope, intercept, shear, density, inflow) in climates.items()
     )
+
+
+def seeds_by_damage(speed):
+    return 1 if speed < 7 else 4 if speed < 17 else 3
 
 
 def state_runs(speeds, intensities):
@@ -118,8 +126,8 @@ if __name__ == "__main__":
             block_runs(4, 9, 16, 2, 2).head(30),
             block_runs(9, 25, 24, 2, 3).head(24),
         ],
-        "nrel5mw_test": [test_runs("nrel5mw", TEST_CLIMATES).head(88)],
-        "nrel5mw_blind": [test_runs("nrel5mw", BLIND_CLIMATES)],
+        "nrel5mw_test": [test_runs("nrel5mw", TEST_CLIMATES, lambda speed: 2)],
+        "nrel5mw_blind": [test_runs("nrel5mw", BLIND_CLIMATES, seeds_by_damage)],
         # Most damage to the tower and the shaft is done at these speeds.
         "nrel5mw_middle": [blocks(usual_factors(5, 19), 64, 4, seed=5).runs(master_seed=5)],
         "idling": [state_runs([2, 6, 12, 18, 25, 32], [0.5, 1.1])],

@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 
 from surrogate.arrays import Array
 from surrogate.errors import InputError
-from surrogate.surfaces.arrays import inverse_triangle, rounded
+from surrogate.surfaces.arrays import rounded
 from surrogate.surfaces.domain import Domain, hat_functions
 from surrogate.surfaces.methods.kriging import Kriging, fit_kriging
 
@@ -20,9 +20,8 @@ TURBULENCE = ("sigma", "ti")
 # Knots over wind speed, as shares of its range: close together where the controller changes.
 _FINE = np.array([0, 0.1, 0.2, 0.28, 0.35, 0.42, 0.5, 0.6, 0.75, 1])
 _COARSE = np.array([0, 0.2, 0.38, 0.6, 1])
-# Prior deviations of a curve over those knots: of its level, of its slope, and of each knot alone.
-_TURBULENT, _POWER, _PERIODIC, _PERIODIC_SLOPE = (1, 1, 0.5), (0.1, 0.1, 0.15), (1, 0.5, 0.2), (0.5, 0.3, 0.07)
-_FACTOR = 0.1
+# Prior deviations: of the curve of the turbulent part, of its power, and of the periodic part.
+_PRIORS = 1.0, 0.25, 0.3
 _FLOOR = 1e-4
 
 
@@ -55,23 +54,12 @@ class Parts:
 
     @property
     def priors(self) -> tuple[Array, Array]:
-        """The centre of the parameters, and the upper triangle that gives their deviations."""
+        """The centre and deviation of the parameters, but for the periodic part's level."""
         others = len(self.domain.inputs) - 2
-        roots = [
-            _curve_root(_FINE, *_TURBULENT),
-            _curve_root(_COARSE, *_POWER),
-            _FACTOR * np.eye(others),
-            _curve_root(_COARSE, *_PERIODIC),
-            *[_curve_root(_COARSE, *_PERIODIC_SLOPE)] * others,
-        ]
-        centre = np.concatenate([np.full(len(root), at == 1) for at, root in enumerate(roots)])
-        return centre.astype(float), block_diag(*roots)
-
-
-def _curve_root(knots: Array, level: float, slope: float, alone: float) -> Array:
-    place = 2 * knots - 1
-    covariance = level**2 + slope**2 * np.outer(place, place) + alone**2 * np.eye(len(knots))
-    return np.flip(cholesky(np.flip(covariance), lower=True))
+        counts = len(_FINE), len(_COARSE), others, len(_COARSE), others * len(_COARSE)
+        curve, power, periodic = _PRIORS
+        centre = np.repeat([0.0, 1.0, 0.0, 0.0, 0.0], counts)
+        return centre, np.repeat([curve, power, 0.1, 1.0, periodic], counts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,11 +81,11 @@ class Joined:
         return shares @ self.features(x)
 
     def prior_root(self) -> Array:
-        return block_diag(_root(self.parts, self.size), self.rest.prior_root())
+        return block_diag(np.diag(_scales(self.parts, self.size)), self.rest.prior_root())
 
 
-def _root(parts: Parts, size: float) -> Array:
-    return block_diag(3.0, parts.priors[1] / 2) / size
+def _scales(parts: Parts, size: float) -> Array:
+    return np.r_[3.0, parts.priors[1] / 2] / size
 
 
 def fit_joined(
@@ -110,16 +98,15 @@ def fit_joined(
     factor = cholesky(np.diag(variance + (0.01 / size) ** 2) + shared @ shared.T, lower=True)
     whitening = solve_triangular(factor, np.eye(len(y)), lower=True) / size
     empty = Parts(domain, turbulence, np.empty(0))
-    centre, root = empty.priors
-    to_scores = inverse_triangle(root)
+    centre, spread = empty.priors
 
     def misses(parameters: Array) -> Array:
         found = replace(empty, parameters=parameters).with_slopes(x)[:, 0]
-        return np.r_[whitening @ (found - size * y), to_scores @ (parameters - centre)]
+        return np.r_[whitening @ (found - size * y), (parameters - centre) / spread]
 
     def slopes(parameters: Array) -> Array:
         found = replace(empty, parameters=parameters).with_slopes(x)[:, 1:]
-        return np.vstack([whitening @ found, to_scores])
+        return np.vstack([whitening @ found, np.diag(1 / spread)])
 
     level = len(_FINE) + len(_COARSE) + len(domain.inputs) - 2 + np.arange(len(_COARSE))
     starts = [centre.copy() for _ in range(2)]
@@ -131,5 +118,5 @@ def fit_joined(
     )
     parts = replace(empty, parameters=rounded(best.x, 5))
     joined = parts.with_slopes(x)
-    unknown = np.hstack([shared, joined[:, 1:] @ _root(parts, size)[1:, 1:]])
+    unknown = np.hstack([shared, joined[:, 1:] * _scales(parts, size)[1:]])
     return Joined(parts, size, fit_kriging(domain, x, y - joined[:, 0] / size, variance, unknown))
