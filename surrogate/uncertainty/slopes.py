@@ -25,7 +25,7 @@ def point_slopes(response: Response, x: Array) -> Array:
     slopes = np.zeros((len(_MOVED), len(x)))
     for row, (names, scales) in zip(slopes, _MOVED.items(), strict=True):
         if (columns := np.isin(inputs, names)).any():
-            moved = x + _STEP * columns * (x if scales else 1)
+            moved = x * np.exp(_STEP * columns) if scales else x + _STEP * columns
             row[:] = np.log(response.effective(moved) / at_rest) / _STEP
     return slopes
 

@@ -247,16 +247,38 @@ def test_an_overloaded_blade_gets_no_life_extension():
 
 
 def test_the_years_largest_load_is_integrated_in_either_load_case():
-    found = reliability(
+    """Against plain sampling of the year's largest load, the resistance and the four factors."""
+    case, settings = opened(
         "site_a",
         model={"loads": ["LSSGagMya"]},
         farm={"wakes": False},
         fatigue={"sn_curves": {}},
         reliability={"limit_states": ["dlc11", "dlc13"]},
-    )["summary"]
+    )
+    found = reliability_part(case, settings.reliability).results["reliability"]["summary"]
     first, second = found["generic_annual_index"]
     assert first == pytest.approx(second, abs=0.005)
-    assert first == pytest.approx(2.98, abs=0.25)
+
+    loads, random = case.assessment.limiting.loads, np.random.default_rng(0)
+    model, side = loads.basis.model, loads.fifty_year["LSSGagMya"].sides[0]
+    conditions = loads.basis.conditions_at(loads.position, None, "lognormal tail")
+    x, response = model.points(conditions.values), model.extremes[side.key]
+
+    def gumbel(mean, std):
+        return stats.gumbel_r(mean - 0.45 * std, 0.7797 * std)
+
+    def lognormal(cov):
+        return stats.lognorm(math.sqrt(math.log1p(cov**2)), scale=1 / math.hypot(1, cov))
+
+    levels = np.linspace(0.4, 1.8, 200) * abs(side.value)
+    periods = gumbel(np.abs(response.mean(x)), response.std(x))
+    a_year = (1 - periods.sf(levels[:, None]) @ conditions.probability) ** 52_596
+    load = np.interp(random.random(1_000_000), a_year, levels)
+    for factor in (lognormal(0.05), gumbel(1, 0.1), lognormal(0.03), lognormal(0.15)):
+        load *= factor.rvs(len(load), random)
+    design = found["safety_factor"].iloc[0] * abs(loads.class_fifty_year("LSSGagMya")[0].value)
+    failing = lognormal(0.05).cdf(load / design * lognormal(0.05).ppf(0.05)).mean()
+    assert first == pytest.approx(stats.norm.isf(failing), abs=0.05)
 
 
 def test_a_model_knows_its_cycle_rate():

@@ -61,18 +61,24 @@ class PeakModel:
         """Return e, where e . z is the error of a sum with these `slopes` of the distribution."""
         by_shift, by_scale, by_shape, by_count = slopes
         terms = self.basis.terms(x)
-        by_shape = by_shape + by_scale * _ORTHOGONAL / np.exp(terms @ self.coefficients[3, 0])
         ordered = SIGNS[self.side] * by_shift, by_count, by_scale, by_shape
         moves = (self.coefficients[:, 1:] - self.coefficients[:, :1]) / math.sqrt(DRAWS)
         return np.sum([own @ terms @ move.T for own, move in zip(ordered, moves, strict=True)], 0)
 
 
+class _Fitted(ExtremeDistribution):
+    """Its slope by the shape keeps the fitted level of the excess, and so moves the scale."""
+
+    def _slopes(self, level: Array) -> Array:
+        slopes = super()._slopes(level)
+        slopes[3] += slopes[2] * (_ORTHOGONAL / self.shape)
+        return slopes
+
+
 def peak_distribution(side: str, probability: Array, parameters: Array) -> ExtremeDistribution:
     """Return the distribution that has these `PeakModel.parameters`."""
     threshold, log_rate, level, log_shape = parameters
-    return ExtremeDistribution(
-        side, probability, threshold, *_weibull(level, log_shape), np.exp(log_rate)
-    )
+    return _Fitted(side, probability, threshold, *_weibull(level, log_shape), np.exp(log_rate))
 
 
 def fit_peak_model(

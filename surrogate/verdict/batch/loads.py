@@ -24,8 +24,9 @@ from surrogate.verdict.result import (
     tail_conditions,
 )
 
-#: Fewer positions do not repay the polynomials, and more at once would only cost memory.
-FEWEST, _MOST = 4, 128
+#: Fewer positions take about a second without polynomials, and more at once only cost memory.
+FEWEST, _MOST = 10, 128
+_WORTH_A_FIT = 4
 #: What the first polynomials fit too coarsely is tried with the next, and then with the model.
 _FINENESS = 7, 11
 
@@ -66,7 +67,7 @@ def _batch(basis: DesignBasis, positions: Sequence[Position]) -> list[PositionLo
 def _sums(cases: Sequence[FatigueCase]) -> list[dict[str, Sums]]:
     found: dict[FatigueCase, dict[str, Sums] | None] = dict.fromkeys(cases)
     for fineness in _FINENESS:
-        if len(left := [case for case in cases if not found[case]]) >= FEWEST:
+        if len(left := [case for case in cases if not found[case]]) >= _WORTH_A_FIT:
             found.update(zip(left, fatigue_sums(left, fineness), strict=True))
     return [
         sums or {load: case.sums(load) for load in case.basis.model.loads}
@@ -80,7 +81,7 @@ def _fifty_year(
     found: list[dict[str, FiftyYear]] = [{} for _ in positions]
     for fineness in _FINENESS:
         left = [at for at, own in enumerate(found) if len(own) < len(basis.tails)]
-        if len(left) >= FEWEST:
+        if len(left) >= _WORTH_A_FIT:
             tails = [t for c, t in basis.tails.items() if any(c not in found[at] for at in left)]
             more = fifty_year_loads(
                 tails, bin_centres(basis.edges), [rows[at] for at in left], fineness
