@@ -22,7 +22,7 @@ from surrogate.verdict.result import FiftyYear
 #: The largest misfit of the mean extreme, averaged by exceedance, over the 50-year load.
 _TOLERANCE = 1e-3
 # Newton's method ends with a step that changes the exceedance by less than this share.
-_LAST_STEP, _MOST_STEPS = 0.15, 6
+_LAST_STEP, _MOST_STEPS = 0.05, 8
 
 
 class _Solved(NamedTuple):
