@@ -1,12 +1,14 @@
 """Processor time and memory of a farm's assessment and plan, beside PyWake's flow alone.
 
-Each case runs in a process of its own: python benchmarks/farm.py [SMALL [LARGE]]
+Usage: python benchmarks/farm.py [SMALL [LARGE]]
+
+A shared machine's speed drifts, so the race takes turns, and gives the median of its rounds.
+The other cases run in a process of their own, for their memory.
 The assessment is by direction, with 8 loads, intervals, DLC 1.1 and 1.3, checks and energy. It
 starts after one position has been assessed, so that opening the model is shown apart.
 The rough farm has its turbines off the grid, each with speed-ups and inflow angles of its own.
 """
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -18,6 +20,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 CLIMATE = Path(__file__).resolve().parents[1] / "studies" / "site_a" / "climate.json"
+ROUNDS = 9
 
 
 def peak_gigabytes():
@@ -77,29 +80,29 @@ def largest_difference(found):
     )
 
 
-def ours(turbines, kind):
-    from surrogate.remedies.plan import Planner
-    from surrogate.remedies.target import Target
-    from surrogate.study.site.opening import assessed, open_positions
+def opened(turbines, is_rough=False):
+    """Return a farm that has not been asked anything yet, and its bases."""
+    from surrogate.study.site.opening import open_positions
     from surrogate.study.site.settings import Settings
 
-    with tempfile.TemporaryDirectory() as name, threadpool_limits(1):
-        settings = Settings(**study_in(Path(name), turbines, kind == "rough"))
+    with tempfile.TemporaryDirectory() as name:
+        settings = Settings(**study_in(Path(name), turbines, is_rough))
         bases, positions, _ = open_positions(settings, Path(name))
-        positions = in_terrain(positions) if kind == "rough" else positions
-        first, opening = timed(assessed, bases, positions[:1])
-        found, seconds = timed(assessed, {"": first.basis}, positions)
-        seconds += timed(getattr, found, "energy_table")[1]
-        what = "Assessment" + " of the rough farm" * (kind == "rough")
-        rows = {f"{what}, within {largest_difference(found):.3%} of the exact sums": seconds}
-        if kind == "plan":
-            rows["Opening the model"] = opening
-            loads = [one.loads for one in found.positions.values()]
-            plan, seconds = timed(lambda: Planner(loads).plan(Target()))
-            rows[f"Plan: {len(plan.rules)} rules, loss {plan.loss:.1%}, gap {plan.gap:.0%}"] = (
-                seconds
-            )
-    return rows
+    return bases[""], in_terrain(positions) if is_rough else positions
+
+
+def with_energy(basis, positions):
+    from surrogate.verdict.suitability import assess_positions
+
+    found = assess_positions(basis, positions)
+    assert found.energy_table is not None
+    return found
+
+
+def warmed():
+    """Return a basis whose model is open, and the time that this took."""
+    found, seconds = timed(with_energy, *opened(1))
+    return found.basis, seconds
 
 
 def pywake(turbines):
@@ -112,34 +115,59 @@ def pywake(turbines):
         Hornsrev1Site(), V80(), NOJDeficit(), turbulenceModel=STF2017TurbulenceModel()
     )
     x, y = np.multiply(grid(turbines), 80 / 126)
-    with threadpool_limits(1):
-        model(x[:2], y[:2])
-        return {
-            "PyWake's flow": timed(lambda: model(x, y, wd=np.arange(360), ws=np.arange(3.5, 25)))[1]
-        }
+    return timed(lambda: model(x, y, wd=np.arange(360), ws=np.arange(3.5, 25)))[1]
+
+
+def race(turbines):
+    basis, rounds, found = warmed()[0], [], {}
+    for _ in range(ROUNDS):
+        rounds.append([pywake(turbines)])
+        for is_rough in (False, True):
+            found[is_rough], seconds = timed(with_energy, basis, opened(turbines, is_rough)[1])
+            rounds[-1].append(seconds)
+    print(
+        "| What | Processor [s] | Over PyWake | Its range | From the exact sums |\n"
+        + "|---" * 5
+        + "|"
+    )
+    differences = ["", *(f"{largest_difference(one):.3%}" for one in found.values())]
+    names, times = ("PyWake's flow", "A grid", "The rough farm"), np.transpose(rounds)
+    for name, seconds, difference in zip(names, times, differences, strict=True):
+        low, middle, high = np.quantile(seconds / times[0], [0, 0.5, 1])
+        print(
+            f"| {name} | {np.median(seconds):.2f} | {middle:.2f} | {low:.2f} to {high:.2f} | {difference} |"
+        )
+
+
+def alone(turbines, with_plan):
+    from surrogate.remedies.plan import Planner
+    from surrogate.remedies.target import Target
+
+    basis, opening = warmed()
+    found, seconds = timed(with_energy, basis, opened(turbines)[1])
+    rows = [("Assessment", seconds, peak_gigabytes())]
+    if with_plan:
+        loads = [one.loads for one in found.positions.values()]
+        plan, seconds = timed(lambda: Planner(loads).plan(Target()))
+        what = f"Plan: {len(plan.rules)} rules, loss {plan.loss:.1%}, gap {plan.gap:.0%}"
+        rows += [(what, seconds, peak_gigabytes()), ("Opening the model", opening, np.nan)]
+    for what, seconds, gigabytes in rows:
+        print(f"| {what} | {turbines} | {seconds:.2f} | {gigabytes:.2f} |")
 
 
 def main():
     if sys.argv[1:2] == ["--one"]:
         kind, turbines = sys.argv[2], int(sys.argv[3])
-        rows = pywake(turbines) if kind == "peer" else ours(turbines, kind)
-        print(json.dumps([rows, peak_gigabytes()]))
-        return
+        with threadpool_limits(1):
+            return race(turbines) if kind == "race" else alone(turbines, kind == "plan")
     small, *large = sys.argv[1:] or ("100", "1000")
-    print("| What | Turbines | Processor [s] | Over PyWake | Peak of the process [GB] |")
-    print("|---" * 5 + "|")
-    peer, cases = None, [(kind, small) for kind in ("peer", "plan", "rough")]
-    cases += [("assess", turbines) for turbines in large]
-    for kind, turbines in cases:
-        command = [sys.executable, __file__, "--one", kind, turbines]
-        printed = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
-        rows, gigabytes = json.loads(printed.splitlines()[-1])
-        for what, seconds in rows.items():
-            peer = peer or seconds
-            print(
-                f"| {what} | {turbines} | {seconds:.2f} | {seconds / peer:.2f} | {gigabytes:.2f} |",
-                flush=True,
-            )
+    heading = (
+        "\n| What | Turbines | Processor [s] | Peak of the process [GB] |\n" + "|---" * 4 + "|"
+    )
+    for kind, turbines in [("race", small), ("plan", small), *(("assess", n) for n in large)]:
+        if kind == "plan":
+            print(heading, flush=True)
+        subprocess.run([sys.executable, __file__, "--one", kind, turbines], check=True)
 
 
 if __name__ == "__main__":

@@ -65,9 +65,9 @@ class LoadBelief:
                 f"The runs leave the seed scatter of {response.name} undefined, so the gain from "
                 "more runs is unknown. Add repeats, or fit by the method 'kriging'."
             )
-        transform, root = surface.transform, surface.posterior.root
+        transform, root = surface.transform, surface.solution.root
         features = surface.basis.features(candidates)
-        slope = transform.slope(transform.inverse(features @ surface.posterior.weights))
+        slope = transform.slope(transform.inverse(features @ surface.solution.weights))
         noise = slope * scatter.std(candidates) * np.sqrt(surface.run_share)
         own, shift = _USUAL_OWN, _USUAL_SHIFT
         if (sizes := surface.seed_sizes) is not None:

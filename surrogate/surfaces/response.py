@@ -95,7 +95,7 @@ class Response:
         layout, transform = surface.layout, surface.transform
         if surface.scatter is None:
             return pd.Series(dtype=float)
-        level = transform.inverse(surface.basis.evaluate(layout.x, surface.posterior.weights))
+        level = transform.inverse(surface.basis.evaluate(layout.x, surface.solution.weights))
         own = np.where(np.isfinite(surface.variance), surface.variance * layout.counts, np.nan)
         variance = own + surface.left_out_variance
         deviation = np.sqrt(variance) * transform.unit(level) / transform.slope(level)
@@ -111,9 +111,7 @@ class Response:
         """
         self._require("chaos", "Sobol indices")
         assert isinstance(self.surface.basis, Terms)
-        return sobol_indices(
-            self.surface.basis, self.surface.posterior.weights, self.surface.posterior.root
-        )
+        return sobol_indices(self.surface.basis, *self.surface.solution)
 
     def regression_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """Return a per-bin quadratic's coefficients, and each bin's fit and lack-of-fit test."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,6 +52,13 @@ class Transform:
         return (self.power or 1) * load**self.power / self.size
 
 
+class Solution(NamedTuple):
+    """Weights with the error `root @ z`."""
+
+    weights: Array
+    root: Array
+
+
 @dataclass(frozen=True, eq=False)
 class Surface:
     """One method's fit to one load.
@@ -74,21 +82,27 @@ class Surface:
     widening: float
     seed_sizes: Array | None = None
 
-    @cached_property
+    @property
     def posterior(self) -> Posterior:
-        """The weights and their error. Solved on first use, which keeps model files small."""
+        """The fit, solved anew. It holds tens of megabytes, so only `solution` is kept."""
         shared = self.layout.shared(self.seed_effect, self.seed_sizes)
         regression = Regression(self.basis, self.layout.x)
         return regression.solve(self.y, self.variance, shared, self.widening)
 
-    @property
+    @cached_property
+    def solution(self) -> Solution:
+        """The weights and their error. Solved on first use, which keeps model files small."""
+        posterior = self.posterior
+        return Solution(posterior.weights, posterior.root)
+
+    @cached_property
     def left_out_variance(self) -> Array:
         """The variance of each point about its prediction from the others, less its own noise."""
         unknown = self.seed_effect**2 if self.seed_sizes is None else 0.0
         return unknown + self.posterior.left_out_variance
 
     def _level(self, x: Array) -> Array:
-        return self.transform.inverse(self.basis.evaluate(x, self.posterior.weights))
+        return self.transform.inverse(self.basis.evaluate(x, self.solution.weights))
 
     def moment_factor(self, spread: Array, order: float, skew: float) -> Array:
         """Return the log of E[load^order]^(1/order) over the surface's own power mean."""
@@ -136,11 +150,11 @@ class Surface:
         surface's weights, the scatter's weights and the skewness, in that order.
         Each row of `weights`, if it has several, is a sum of its own.
         """
-        posterior, scatter, sums = self.posterior, self.scatter, weights.shape[:-1]
+        solution, scatter, sums = self.solution, self.scatter, weights.shape[:-1]
         if scatter is None:
             return np.full((*sums, 1), np.nan)
         by_weight, by_scatter, by_skew = (
-            np.zeros((*sums, size)) for size in (len(posterior.weights), len(scatter.weights), 1)
+            np.zeros((*sums, size)) for size in (len(solution.weights), len(scatter.weights), 1)
         )
         step = 1e-4
         for rows in row_chunks(len(x)):
@@ -156,5 +170,5 @@ class Surface:
             skewer = self.moment_factor(spread, order, scatter.skew + scatter.skew_error)
             by_scatter += share * (wider - factor) / step @ scatter.terms.features(x[rows])
             by_skew += share @ (skewer - factor)[:, None]
-        parts = times_triangle(by_weight, posterior.root), by_scatter @ scatter.root, by_skew
+        parts = times_triangle(by_weight, solution.root), by_scatter @ scatter.root, by_skew
         return np.concatenate(parts, axis=-1)

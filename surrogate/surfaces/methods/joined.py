@@ -78,7 +78,7 @@ class Joined:
         return self.parts.with_slopes(x) @ own + self.rest.evaluate(x, rest)
 
     def summed(self, x: Array, shares: Array) -> Array:
-        return shares @ self.features(x)
+        return np.concatenate([shares @ self.parts.with_slopes(x), self.rest.summed(x, shares)], -1)
 
     def prior_root(self) -> Array:
         return block_diag(np.diag(_scales(self.parts, self.size)), self.rest.prior_root())

@@ -67,7 +67,7 @@ class Kriging:
 
     def summed(self, x: Array, shares: Array) -> Array:
         if len(x) < COMPILED_FROM or shares.ndim > 1:
-            return shares @ self.features(x)
+            return np.concatenate([shares @ self._kernel(x), self.trend.summed(x, shares)], -1)
         from surrogate.surfaces.compiled import kernel_sums
 
         # The kernel is symmetric, so points and centres can change places.
