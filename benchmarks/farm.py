@@ -9,6 +9,7 @@ starts after one position has been assessed, so that opening the model is shown 
 The rough farm has its turbines off the grid, each with speed-ups and inflow angles of its own.
 """
 
+import gc
 import subprocess
 import sys
 import tempfile
@@ -51,6 +52,7 @@ def study_in(folder, turbines, is_rough=False):
 
 
 def timed(function, *arguments):
+    gc.collect()  # Or one side would pay for the other's garbage.
     start = time.process_time()
     return function(*arguments), time.process_time() - start
 
@@ -135,7 +137,8 @@ def race(turbines):
     for name, seconds, difference in zip(names, times, differences, strict=True):
         low, middle, high = np.quantile(seconds / times[0], [0, 0.5, 1])
         print(
-            f"| {name} | {np.median(seconds):.2f} | {middle:.2f} | {low:.2f} to {high:.2f} | {difference} |"
+            f"| {name} | {np.median(seconds):.2f} | {middle:.2f} | {low:.2f} to {high:.2f} | "
+            f"{difference} |"
         )
 
 
@@ -144,9 +147,10 @@ def alone(turbines, with_plan):
     from surrogate.remedies.target import Target
 
     basis, opening = warmed()
-    found, seconds = timed(with_energy, basis, opened(turbines)[1])
-    rows = [("Assessment", seconds, peak_gigabytes())]
+    times = [timed(with_energy, basis, opened(turbines)[1])[1] for _ in range(3)]
+    rows = [("Assessment, the median of three", np.median(times), peak_gigabytes())]
     if with_plan:
+        found = with_energy(basis, opened(turbines)[1])
         loads = [one.loads for one in found.positions.values()]
         plan, seconds = timed(lambda: Planner(loads).plan(Target()))
         what = f"Plan: {len(plan.rules)} rules, loss {plan.loss:.1%}, gap {plan.gap:.0%}"

@@ -175,7 +175,7 @@ def main() -> None:
             array_row(paths),
             file_row(paths, 20),
             file_row(texts, None),
-            cores_row(paths * 20),
+            cores_row(paths * 200),
             cores_row(texts * 16),
             memory_row(paths, scratch),
         ]

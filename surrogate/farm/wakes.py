@@ -188,10 +188,14 @@ def _along(farm: Farm, offset: NDArray[np.complex128], nearest: complex) -> _Row
     if farm.large_farm == "always":
         return _Row(area, centres, np.ones(len(centres), dtype=bool))
     wind = np.exp(1j * np.radians(_FARM_DIRECTIONS))
-    seen = turned / wind[:, None]
-    in_corridor = (seen.real > _ROUNDING) & (np.abs(seen.imag) < np.sqrt(area) / 2 - _ROUNDING)
+    along, across = wind.real[:, None], wind.imag[:, None]
+    forward, aside = (
+        along * turned.real + across * turned.imag,
+        along * turned.imag - across * turned.real,
+    )
+    in_corridor = (forward > _ROUNDING) & (np.abs(aside) < np.sqrt(area) / 2 - _ROUNDING)
     # A turbine beyond a wide gap belongs to another farm.
-    ahead = np.sort(np.where(in_corridor, seen.real, np.nan), axis=1)
+    ahead = np.sort(np.where(in_corridor, forward, np.nan), axis=1)[:, : LARGE_FARM_DEPTH + 1]
     upwind = np.cumprod(np.diff(ahead, axis=1, prepend=0) <= _WIDEST_ROWS, axis=1).sum(axis=1)
     across_rows = np.abs(wind.imag) > np.sqrt(0.5)
     behind_close_row = (within < CLOSE_SPACING - _ROUNDING) & across_rows & (upwind > 0)

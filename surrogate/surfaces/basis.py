@@ -68,7 +68,10 @@ class Terms:
 
     def features(self, x: Array) -> Array:
         distances, polynomials = self._factors(x)
-        return distances[:, self._kept[0]] * polynomials[:, self._kept[1]]
+        # Taken along rows that lie whole in memory, which is several times as fast.
+        rows = np.ascontiguousarray(distances.T).take(self._kept[0], axis=0)
+        rows *= np.ascontiguousarray(polynomials.T).take(self._kept[1], axis=0)
+        return rows.T
 
     def summed(self, x: Array, shares: Array) -> Array:
         return shares @ self.features(x)

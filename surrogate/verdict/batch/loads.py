@@ -25,7 +25,7 @@ from surrogate.verdict.result import (
 )
 
 #: Fewer positions take about a second without polynomials, and more at once only cost memory.
-FEWEST, _MOST = 10, 128
+FEWEST, _MOST = 10, 256
 _WORTH_A_FIT = 4
 #: What the first polynomials fit too coarsely is tried with the next, and then with the model.
 _FINENESS = 7, 11
