@@ -34,7 +34,7 @@ SAVED = {
         name: CLEAN.encode(name)
         for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
     },
-    "gzip": gzip.compress(CLEAN.encode()),
+    "gzip": gzip.compress(CLEAN.encode(), mtime=0),
     "cr": CLEAN.replace("\n", "\r"),
     "crlf": CLEAN.replace("\n", "\r\n") + "\x1a",
     "no last line end": CLEAN.rstrip(),
@@ -112,7 +112,7 @@ def test_numbers(read, content, values):
         ("1,2\n3,4\n", "no header row"),
         ("1.5\t2\n3\t4\n", "no header row"),
         (b"x,y\n1,\0\0\n2,3\n", "line 2: holds zero bytes"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut off"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut off"),
         (CLEAN.encode("utf-16")[:-1], "not valid utf-16"),
         (b"\xd0\xcf\x11\xe0", "old .xls"),
         (b"PK\x03\x04", "damaged"),
