@@ -14,6 +14,7 @@ from surrogate.farm.farm import Farm
 from surrogate.farm.layout import make_layout
 from surrogate.farm.thrust import generic_thrust
 from surrogate.io import read_climate
+from surrogate.surfaces.fitting import fit_model
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.batch import loads as batch
 from surrogate.verdict.farm_position import farm_positions
@@ -77,8 +78,8 @@ def figures(loads):
 
 def assert_alike(together, alone):
     (values, errors), (exact, exact_errors) = figures(together), figures(alone)
-    assert values == pytest.approx(exact, rel=1e-3)
-    assert errors == pytest.approx(exact_errors, rel=0.08)
+    assert values == pytest.approx(exact, rel=1e-3, nan_ok=True)
+    assert errors == pytest.approx(exact_errors, rel=0.08, nan_ok=True)
     found, expected = (
         [(one.topic, one.cause) for one in judge(loads).findings] for loads in (together, alone)
     )
@@ -111,3 +112,27 @@ def test_polynomials_that_are_too_coarse_give_way_to_the_model(basis, monkeypatc
     alone = loads_at(basis, together.position)
     assert together.fatigue["RootMyb1"].index == alone.fatigue["RootMyb1"].index
     assert_alike(together, alone)
+
+
+def narrow(runs):
+    """Every input of the farm lies far beyond these runs."""
+    others = ["sigma", "shear", "air_density", "inflow_angle"]
+    return runs.assign(**(runs[others].mean() + (runs[others] - runs[others].mean()) / 50))
+
+
+@pytest.mark.parametrize(
+    ("inputs", "change"),
+    [
+        (["wind_speed"], lambda runs: runs),
+        (["wind_speed", "ti"], lambda runs: runs.assign(ti=runs["sigma"] / runs["wind_speed"])),
+        (["wind_speed", "sigma"], lambda runs: runs.iloc[[0, 1, 2]]),
+        (["wind_speed", "sigma", "shear", "air_density", "inflow_angle"], narrow),
+    ],
+    ids=["speed alone", "intensity", "no run to spare", "narrow"],
+)
+def test_so_they_do_with_other_models(product_model, inputs, change):
+    keys = {"loads": {"tower": 4}, "extremes": ["max_tower"], "method": "linear"}
+    model = fit_model(change(product_model.runs), inputs=inputs, **keys)
+    other = DesignBasis(model, design_class("IA"), cut_in=3, cut_out=25)
+    for loads in batch.loads_at_each(other, in_terrain()):
+        assert_alike(loads, loads_at(other, loads.position))

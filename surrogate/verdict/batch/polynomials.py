@@ -18,7 +18,7 @@ from surrogate.verdict.batch.rows import Floats, Rows
 
 #: Exact for the peaks' parameters and the scatter, which are quadratic.
 _LEAST_DEGREE = 2
-_MOST_DEGREE = 12
+_MOST_DEGREE, _MOST_TERMS = 12, 250
 _CHECKS = 8
 _CANDIDATES = 2**10
 
@@ -103,6 +103,15 @@ def _steps(powers: tuple[Powers, ...]) -> list[tuple[int, int]]:
     ]
 
 
+def _powers(degrees: Powers) -> tuple[Powers, ...]:
+    """Return the powers whose shares of their inputs' degrees sum to 1 at most."""
+    return tuple(
+        own
+        for own in product(*(range(degree + 1) for degree in degrees))
+        if sum(power / max(degree, 1) for power, degree in zip(own, degrees, strict=True)) < 1.001
+    )
+
+
 @cache
 def _design(degrees: Powers) -> tuple[tuple[Powers, ...], Array, Array]:
     """Return the terms' powers, the nodes and checks in -1..1, and the inverse of the terms there.
@@ -110,11 +119,8 @@ def _design(degrees: Powers) -> tuple[tuple[Powers, ...], Array, Array]:
     The nodes are approximate Fekete points: those that pivoting picks from many (Sommariva and
     Vianello, 2009).
     """
-    powers = tuple(
-        own
-        for own in product(*(range(degree + 1) for degree in degrees))
-        if sum(power / max(degree, 1) for power, degree in zip(own, degrees, strict=True)) < 1.001
-    )
+    while len(powers := _powers(degrees)) > _MOST_TERMS:
+        degrees = tuple(degree - (degree > _LEAST_DEGREE) for degree in degrees)
     spread = qmc.Halton(len(degrees), scramble=False).random(_CANDIDATES + 1)[1:].T
     candidates = np.cos(np.pi * spread)
     orthogonal = qr(_terms(powers, candidates).T, mode="economic")[0]
