@@ -3,7 +3,7 @@
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import blas, cho_solve, cholesky
+from scipy.linalg import blas, cho_solve, lapack
 
 from surrogate.arrays import Array
 from surrogate.surfaces.arrays import inverse_triangle, times_triangle
@@ -11,6 +11,7 @@ from surrogate.surfaces.basis import Basis
 
 # Normal equations lose twice the digits that QR does; beyond this size of their trace, use QR.
 _WELL_CONDITIONED = 1e10
+_APART = 1e-4
 
 
 class Posterior:
@@ -111,9 +112,13 @@ class Regression:
 
 def _factor(design: Array, prior: Array) -> Array:
     """Return the upper triangle U for which U' U is design' design + diag(prior)."""
-    if prior.all() and np.einsum("ij,ij", design, design) < _WELL_CONDITIONED:
+    if np.einsum("ij,ij", design, design) < _WELL_CONDITIONED:
         gram = blas.dsyrk(1.0, design.T)
         gram[np.diag_indices(len(prior))] += prior
-        return cholesky(gram, overwrite_a=True, check_finite=False)
+        sizes = gram.diagonal().copy()
+        factor, failed = lapack.dpotrf(gram, overwrite_a=True)
+        # Without a prior, a column has to stand well apart from those before it.
+        if not failed and (factor.diagonal() ** 2 > _APART * sizes)[prior == 0].all():
+            return np.asarray(factor)
     factor = np.linalg.qr(np.vstack([design, np.diag(prior)]), mode="r")
     return np.asfortranarray(factor * np.sign(np.diag(factor))[:, None])
