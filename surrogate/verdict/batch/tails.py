@@ -84,12 +84,11 @@ class _Sides:
         misfit = np.sum(moments[1, ..., 0] * self._misfit, axis=1) / fall
         is_sound = (np.abs(surplus) <= _LAST_STEP) & (misfit <= _TOLERANCE * np.abs(level))
         self._start = np.where(np.abs(surplus) <= _LAST_STEP, level, np.nan)
+        outside = slopes[0].reshape(len(level), -1) @ rows.outside.ravel().astype(np.float32)
         return _Solved(
             np.where(is_sound, level, np.nan),
             moments[0, ..., 0].argmax(axis=1),
-            slopes[0].reshape(len(level), -1)
-            @ rows.outside.ravel().astype(np.float32)
-            / exceedance,
+            outside / exceedance,
             moments[1:] / fall[:, None, None],
         )
 
