@@ -12,19 +12,23 @@ from surrogate.climate.site import TABLES, SiteClimate
 _EDGES = np.append(0, np.arange(0.25, 60, 0.5))  # m/s
 
 
+def common_arc(
+    start: Array | float, width: Array | float, other: Array | float, other_width: float
+) -> Array:
+    """Return the degrees that arcs, each by its start and width, have in common with another."""
+    ahead = np.subtract(other, start) % 360
+    first, second = (
+        np.maximum(np.minimum(width, begin + other_width) - np.maximum(begin, 0), 0)
+        for begin in (ahead, ahead - 360)
+    )
+    return first + second
+
+
 def overlaps(own: Array, wanted: Array) -> Array:
     """Return the share of each own sector (columns) that lies in each wanted one, by centres."""
-    apart = np.abs((wanted[:, None] - own + 180) % 360 - 180)
-    own_half, wanted_half = 180 / len(own), 180 / len(wanted)
-    common = sum(
-        np.maximum(
-            np.minimum(centre + own_half, wanted_half)
-            - np.maximum(centre - own_half, -wanted_half),
-            0,
-        )
-        for centre in (apart, apart - 360)
-    )
-    return np.asarray(common) / (2 * own_half)
+    own_width, width = 360 / len(own), 360 / len(wanted)
+    starts = wanted[:, None] - width / 2
+    return common_arc(starts, width, own - own_width / 2, own_width) / own_width
 
 
 def energy_shares(climate: SiteClimate, directions: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surrogate.arrays import Array
+from surrogate.climate.sectors import common_arc
 
 _ROUNDING = 1e-6
 
@@ -53,18 +54,6 @@ class Curtailment:
         is_limited = self.lowest_speed or self.highest_speed < np.inf
         text = f"{self.mode or 'stop'} from {self.start:g}° to {self.end:g}°"
         return text + speeds * bool(is_limited)
-
-
-def common_arc(
-    start: Array | float, width: Array | float, other: Array | float, other_width: float
-) -> Array:
-    """Return the degrees that arcs, each by its start and width, have in common with another."""
-    ahead = np.subtract(other, start) % 360
-    first, second = (
-        np.maximum(np.minimum(width, begin + other_width) - np.maximum(begin, 0), 0)
-        for begin in (ahead, ahead - 360)
-    )
-    return first + second
 
 
 def overlapping(rules: Sequence[Curtailment]) -> Iterator[tuple[Curtailment, Curtailment]]:

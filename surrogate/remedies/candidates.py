@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from surrogate.arrays import Array
-from surrogate.farm.curtailment import Curtailment, common_arc
+from surrogate.climate.sectors import common_arc
+from surrogate.farm.curtailment import Curtailment
 from surrogate.farm.farm import Farm
 from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
 

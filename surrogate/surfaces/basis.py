@@ -68,7 +68,7 @@ class Terms:
 
     def features(self, x: Array) -> Array:
         distances, polynomials = self._factors(x)
-        # Taken along rows that lie whole in memory, which is several times as fast.
+        # Taken along rows that lie whole in memory, which is faster.
         rows = np.ascontiguousarray(distances.T).take(self._kept[0], axis=0)
         rows *= np.ascontiguousarray(polynomials.T).take(self._kept[1], axis=0)
         return rows.T
