@@ -41,7 +41,7 @@ def usual_factors(low_speed, high_speed):
     ]
 
 
-def with_rough_runs(usual, seed):
+def with_rough_runs(usual, seed, shear=(-0.1, 0.45), density=(0.97, 1.35), inflow=(-6, 12)):
     """Add a run in extreme turbulence to every block. Every other one lies on the upper bound."""
     speeds = usual.points["wind_speed"].unique()
     random = np.random.default_rng(seed)
@@ -50,9 +50,9 @@ def with_rough_runs(usual, seed):
     rough = {
         "wind_speed": speeds,
         "sigma": least + share * (roughest(speeds) - least),
-        "shear": random.uniform(-0.1, 0.45, len(speeds)),
-        "air_density": random.uniform(0.97, 1.35, len(speeds)),
-        "inflow_angle": random.uniform(-6, 12, len(speeds)),
+        "shear": random.uniform(*shear, len(speeds)),
+        "air_density": random.uniform(*density, len(speeds)),
+        "inflow_angle": random.uniform(*inflow, len(speeds)),
     }
     points = pd.concat([usual.points, pd.DataFrame(rough)], ignore_index=True).round(3)
     block = pd.factorize(points["wind_speed"])[0]
@@ -72,6 +72,25 @@ def edge_runs(speeds, seed):
         for sigma in (0.6 + 0.11 * speed, roughest(speed))
     ]
     return Design((), pd.DataFrame(points).round(3), blocked=True).runs(master_seed=seed)
+
+
+def iea_runs():
+    """Blocks from cut-in to cut-out, and more about the tower's resonance."""
+    wide = {"shear": (-0.2, 0.5), "density": (0.95, 1.35), "inflow": (-8, 12)}
+    everywhere = with_rough_runs(blocks(usual_factors(4, 25), 48, 2, seed=6), 6, **wide)
+    resonant = blocks(usual_factors(5.5, 10.5), 24, 2, seed=7)
+    # The ends of every range, at cut-in, rated speed and cut-out.
+    ends = [
+        (4, 0.3, -0.2, 1.35, 12),
+        (4, roughest(4), 0.5, 0.95, -8),
+        (11, 0.5, 0.5, 0.95, 12),
+        (11, roughest(11), -0.2, 1.35, -8),
+        (25, 1.0, 0.5, 1.35, -8),
+        (25, roughest(25), -0.2, 0.95, 12),
+    ]
+    edges = Design((), pd.DataFrame(ends, columns=resonant.points.columns).round(3), blocked=True)
+    spread = everywhere.runs(master_seed=6).head(129)
+    return [edges.runs(master_seed=8), resonant.runs(master_seed=7), spread]
 
 
 def test_runs(model, climates, seeds):
@@ -120,12 +139,7 @@ if __name__ == "__main__":
     designs = {
         "nrel5mw": [normal],
         "nrel5mw_80": [derated.head(47)],
-        # The blade-passing frequency meets the tower's between 4 and 9 m/s.
-        "iea10mw": [
-            edge_runs([4, 25], 2),
-            block_runs(4, 9, 16, 2, 2).head(30),
-            block_runs(9, 25, 24, 2, 3).head(24),
-        ],
+        "iea10mw": iea_runs(),
         "nrel5mw_test": [test_runs("nrel5mw", TEST_CLIMATES, lambda speed: 2)],
         "nrel5mw_blind": [test_runs("nrel5mw", BLIND_CLIMATES, seeds_by_damage)],
         # Most damage to the tower and the shaft is done at these speeds.

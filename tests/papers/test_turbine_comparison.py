@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from surrogate.io.stored.load_table import read_load_table, write_load_table
-from surrogate.io.stored.model_file import bundled_table, load_model
+from surrogate.io.stored.model_file import bundled_table
 from surrogate.study.runner import run_study
 
 SETTINGS = """kind = "turbine_comparison"
@@ -38,7 +38,7 @@ def test_twice_the_size_and_eight_times_the_load_is_the_third_power(folder):
     assert 0.05 < new < 0.12
 
 
-def test_the_committed_study_has_the_first_runs_of_the_bundled_model():
+def test_the_committed_study_gives_the_edgewise_del_of_its_runs():
     folder = Path(__file__).parents[2] / "studies" / "turbine_comparison"
     found = run_study(folder).found
     assert found.results["runs"] == {"planned": 128, "simulated": 128, "used": 128}
@@ -48,7 +48,6 @@ def test_the_committed_study_has_the_first_runs_of_the_bundled_model():
     direct = (weight * runs["del_RootMxb1_m10"] ** 10).mean() ** 0.1
     edgewise = found.tables["loads"].set_index("load").loc["Blade root edgewise", "new_del"]
     assert edgewise == pytest.approx(direct, rel=0.05)
-    assert load_model("iea10mw").runs["seed"].tolist()[: len(runs)] == runs["seed"].tolist()
 
 
 def test_without_runs_it_says_so_and_shows_the_convergence_check(folder):

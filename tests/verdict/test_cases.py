@@ -10,9 +10,11 @@ import pandas as pd
 import pytest
 from scipy import optimize, stats
 
+import surrogate
+from surrogate.assessment.dlc11.characteristic import Tail
 from surrogate.climate import design_class, uniform_climate
 from surrogate.climate.mast.synthetic import synthetic_record
-from surrogate.io import read_climate
+from surrogate.io import load_model, read_climate
 from surrogate.io.toml_file import read_toml
 from surrogate.study.runner import find_study
 from surrogate.study.settings import checked
@@ -196,14 +198,17 @@ def test_dlc_11_is_over_the_distribution_whatever_fatigue_takes(turbulence):
 
 
 def test_no_wild_fit_reaches_a_verdict_and_names_are_kept():
-    farm = {"layout": str(CASES / "named_layout.csv"), "thrust": None}
-    found = assessed(
-        "site_a",
-        model={"name": "iea10mw", "loads": ["LSSGagMxa"]},
-        design={"class": "IA"},
-        farm=farm,
-        fatigue={"sn_curves": {}},
+    # The torque's peaks in these runs of the 10 MW give a wild 50-year load.
+    model = surrogate.fit(
+        find_study("turbine_comparison").with_name("loads.csv"),
+        {"del_LSSGagMxa_m6": 6},
+        ["sigma", "shear", "air_density", "inflow_angle"],
+        extremes=["max_LSSGagMxa", "min_LSSGagMxa"],
+        turbine=load_model("iea10mw").turbine,
     )
+    assert "peaks" in Tail(model, "LSSGagMxa").methods
+    climate = find_study("site_a").with_name("climate.json")
+    found = surrogate.assess(model, climate, "IA", CASES / "named_layout.csv")
     assert list(found.positions) == ["WEA 01", "WEA 02", "WEA 03", "WEA 04"]
     table = found.dlc11_table()
     assert table["ratio"].max() < 1.5
