@@ -4,7 +4,7 @@ The compass is cut at every edge of a sector, a wake and a curtailment. Nothing 
 the arcs between those cuts, so sums over direction are exact.
 """
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -107,6 +107,25 @@ def farm_turbulence(wind_speed: ArrayLike, cell_area: float, thrust: ArrayLike) 
     """
     root = np.sqrt(thrust)
     return 0.36 * np.asarray(wind_speed) * root / (root + 0.2 * np.sqrt(cell_area))
+
+
+def surroundings(farm: Farm, turbine: int) -> Hashable:
+    """Return all that sets the wakes at a turbine. Where two farms give the same, so do they."""
+    if farm.reduced_speed:  # Any turbine may slow the wind here.
+        return farm, turbine
+    layout = farm.layout
+    offset = layout.y - layout.y[turbine] + 1j * (layout.x - layout.x[turbine])
+    near = np.flatnonzero(np.abs(offset) / layout.rotor_diameter <= farm.wake_length + _ROUNDING)
+    rows = _large_farm(farm, np.delete(offset, turbine) / layout.rotor_diameter[turbine])
+    return (
+        farm.wake_width,
+        tuple(farm.modes.items()),
+        tuple(
+            (offset[at], layout.rotor_diameter[at], farm.curve_of(at), *farm.curtailments_of(at))
+            for at in near.tolist()
+        ),
+        tuple((row.cell_area, row.centres[0], *row.large) for row in rows if row.large.any()),
+    )
 
 
 def wakes_at(farm: Farm, turbine: int, climate: SiteClimate, edges: Array) -> Wakes:

@@ -207,7 +207,7 @@ class DesignBasis:
 
     def serving(self, positions: Sequence[Position]) -> "DesignBasis":
         """Return this basis for these positions: as a stand-in, if it is one at any of them."""
-        if not (self.is_nearest or any(map(self.differences_at, positions))):
+        if self.is_stand_in or not (self.is_nearest or any(map(self.differences_at, positions))):
             return self
         withheld = (*self.withheld_curves, *self.sn_curves)
         return replace(self, is_stand_in=True, sn_curves={}, withheld_curves=withheld)

@@ -13,6 +13,7 @@ from surrogate.assessment.lifetime import (
     LifetimeDEL,
     LoadIndex,
     load_index,
+    whole_life_values,
     with_other,
 )
 from surrogate.assessment.rows import Rows, clipped
@@ -217,6 +218,18 @@ def _within_runs(damage: Damage, load: str, sets: Sequence[Conditions]) -> dict[
 def assess_fatigue(basis: DesignBasis, position: Position) -> dict[str, Fatigue]:
     """Return the fatigue of every load at a position."""
     return fatigue_in(basis, [FatigueConditions(basis, position)])[0]
+
+
+def load_indices(basis: DesignBasis, positions: Sequence[Position]) -> Array:
+    """Return the load indices alone, by position and load. They are those of `assess_fatigue`."""
+    model, values = basis.model, {}
+    merging = {load: None if basis.by_direction else one.m for load, one in model.loads.items()}
+    for m in set(merging.values()):
+        loads = [load for load in merging if merging[load] == m]
+        found = whole_life_values(model, [basis.merged_at(one, m) for one in positions], loads)
+        values.update(zip(loads, found.T, strict=True))
+    in_class = [[one.value for one in basis.like([at]).lifetime.values()] for at in positions]
+    return np.transpose([values[load] for load in model.loads]) / in_class
 
 
 def has_own_slope(basis: DesignBasis, load: str) -> bool:

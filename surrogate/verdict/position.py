@@ -1,6 +1,6 @@
 """A turbine's position, in free wind or in a farm, and the conditions that it meets."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 
@@ -22,7 +22,7 @@ from surrogate.farm.data_sheet import DataSheet
 from surrogate.farm.farm import Farm
 from surrogate.farm.layout import Layout
 from surrogate.farm.terrain import Terrain
-from surrogate.farm.wakes import Wakes, waked_wind, wakes_at, with_wake_extremes
+from surrogate.farm.wakes import Wakes, surroundings, waked_wind, wakes_at, with_wake_extremes
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,19 @@ class Position:
     #: From the mast that measured the climate [m], where it is known.
     mast_distance: float | None = field(default=None, kw_only=True)
     terrain: Terrain | None = field(default=None, kw_only=True, repr=False)
+
+    @property
+    def kind(self) -> str:
+        """The type of the turbine, where a layout names one."""
+        return ""
+
+    @cached_property
+    def _setting(self) -> Hashable:
+        return self.climate, self.stability, self.mast_distance
+
+    def meets_the_same(self, other: "Position") -> bool:
+        """Tell whether another position has the same wakes, and the very same climate."""
+        return self._setting == other._setting
 
     def wake_share(self, edges: Array, m: float) -> float:
         """Return the share of the turbulence's variance that wakes add, weighted as damage is."""
@@ -90,6 +103,15 @@ class FarmPosition(Position):
 
     farm: Farm = field(repr=False)
     index: int
+
+    @property
+    def kind(self) -> str:
+        """The type of the turbine, where the layout names one."""
+        return self.farm.layout.type_of(self.index)
+
+    @cached_property
+    def _setting(self) -> Hashable:
+        return self.climate, self.stability, self.mast_distance, surroundings(self.farm, self.index)
 
     def wind(self, edges: Array, turbulence: Nodes = "quantile") -> tuple[Wakes, BinnedWind]:
         """Return what the farm does here in these speed bins [m/s], and the wind that results."""

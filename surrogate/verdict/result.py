@@ -1,6 +1,7 @@
 """The loads at one position, against one class."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache, partial
 from typing import TypeVar
@@ -216,6 +217,12 @@ class PositionLoads:
         return Comparison(
             load, label, with_stated_error(ratio, cov), inside, bool(outside), allowed
         )
+
+    def at(self, position: Position) -> "PositionLoads":
+        """Return these loads, and all that is known of them, at a position that meets the same."""
+        moved = copy(self)
+        vars(moved)["position"] = position
+        return moved
 
     def against(self, basis: DesignBasis) -> "PositionLoads":
         """Return the same loads against a basis that differs in its class alone."""

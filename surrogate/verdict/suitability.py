@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from os import PathLike
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -190,6 +190,33 @@ class Assessment(Shown):
         positions = {**self.positions, found.direct.position.name: judge(found.direct)}
         return replace(self, positions=positions, verifications=[*self.verifications, found])
 
+    def with_positions(self, positions: Sequence[Position]) -> Self:
+        """Return the assessment of these positions instead, such as those of a changed farm.
+
+        Loads are worked out again only where the wakes or the climate differ from those of the
+        position of that name. Direct runs no longer count there, and leave `verifications`.
+        """
+        results = _judged(positions, self.bases_for(positions), self.positions)
+        kept = [
+            found
+            for found in self.verifications
+            if (now := results.get(found.direct.position.name))
+            and now.fatigue is found.direct.fatigue
+        ]
+        basis = Assessment(self.basis, results).limiting.loads.basis
+        return replace(self, basis=basis, positions=results, verifications=kept)
+
+    def bases_for(self, positions: Sequence[Position]) -> list[DesignBasis]:
+        """Return each position's basis: that of its type of turbine, or else of its name."""
+        by_name = {name: one.loads.basis for name, one in self.positions.items()}
+        by_type = {one.position.kind: one.loads.basis for one in self.positions.values()}
+        return [
+            by_name[one.name]
+            if one.name in by_name and self.positions[one.name].position.kind == one.kind
+            else by_type.get(one.kind, self.basis)
+            for one in positions
+        ]
+
     def with_doubts(self, doubts: Iterable[tuple[str, str]]) -> "Assessment":
         """Return this assessment with more open questions, each a position and a finding."""
         positions = dict(self.positions)
@@ -288,17 +315,30 @@ def assess_positions(
 
     `own` gives, by name, the basis of each position that has another type of turbine.
     """
+    bases = [(own or {}).get(one.name, basis) for one in positions]
+    found = Assessment(basis, _judged(positions, bases, {}))
+    return replace(found, basis=found.limiting.loads.basis)
+
+
+def _judged(
+    positions: Sequence[Position],
+    bases: Sequence[DesignBasis],
+    earlier: Mapping[str, PositionResult],
+) -> dict[str, PositionResult]:
     if not positions or len({position.name for position in positions}) < len(positions):
         raise InputError("An assessment needs at least one position, and no name twice.")
-    bases = {one.name: (own or {}).get(one.name, basis) for one in positions}
+    found: dict[str, PositionLoads] = {}
     with threadpool_limits(1):  # Threads slow the many small products down.
-        results = {}
-        for shared in dict.fromkeys(bases.values()):
-            of_type = [one for one in positions if bases[one.name] is shared]
-            for loads in loads_at_each(shared.serving(of_type).like(of_type), of_type):
-                results[loads.position.name] = judge(loads)
-    found = Assessment(basis, {name: results[name] for name in bases})
-    return replace(found, basis=found.limiting.loads.basis)
+        for shared in dict.fromkeys(bases):
+            of_type = [one for one, own in zip(positions, bases, strict=True) if own is shared]
+            basis = shared.serving(of_type).like(of_type)
+            for one in of_type:
+                known = earlier.get(one.name)
+                if known and known.loads.basis is basis and one.meets_the_same(known.position):
+                    found[one.name] = known.loads.at(one)
+            changed = [one for one in of_type if one.name not in found]
+            found |= {loads.position.name: loads for loads in loads_at_each(basis, changed)}
+        return {one.name: judge(found[one.name]) for one in positions}
 
 
 def assess(
