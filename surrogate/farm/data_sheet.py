@@ -1,7 +1,7 @@
 """What is stated of a turbine, and how far a load model's turbine may be from it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -62,6 +62,15 @@ class DataSheet:
         """Return how unlike a model's turbine is, counting each figure in its `LIKENESS`."""
         ratios = self._ratios(model)
         return math.hypot(*(math.log(ratios[key]) / LIKENESS[key] for key in ratios))
+
+    def within(self, family: Collection["DataSheet"]) -> "DataSheet":
+        """Return the turbine that is most like this one, of those within a family's ranges."""
+        figures = {}
+        for key in LIKENESS:
+            known = [getattr(member, key) for member in family]
+            figures[key] = min(max(getattr(self, key) or 0, min(known)), max(known))
+        swept = math.pi / 4 * figures["rotor_diameter"] ** 2
+        return DataSheet(None, figures.pop("specific_power") * swept / 1000, **figures)
 
     def differences(self, model: "DataSheet") -> list[str]:
         """Return, in words, each figure in which a model's turbine is too far from this one."""

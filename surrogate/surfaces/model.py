@@ -13,6 +13,7 @@ import pandas as pd
 from surrogate.arrays import Array
 from surrogate.display import Shown
 from surrogate.errors import InputError, suggest
+from surrogate.farm.data_sheet import DataSheet
 from surrogate.loads.peaks import SIDES
 from surrogate.loads.states import OtherStates
 from surrogate.loads.table import LoadTable
@@ -78,6 +79,9 @@ class LoadModel(Shown):
         that they belong to, so that another table is fitted anew.
     stored_quadratic
         A model file's loads of `quadratic`.
+    family
+        The weight of each turbine, if this is a blend of other turbines' models. Its loads then
+        have no unit, and only their ratios count.
     """
 
     name: str
@@ -97,6 +101,7 @@ class LoadModel(Shown):
         default_factory=dict, repr=False
     )
     stored_quadratic: Mapping[str, Response] | None = field(default=None, repr=False)
+    family: Mapping[DataSheet, float] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         if self.del_frequency is not None and not 0 < self.del_frequency < np.inf:
