@@ -16,7 +16,7 @@ from surrogate.io.sites.layout import read_layout
 from surrogate.study.settings import checked
 from surrogate.study.site.climates import climates_of_file
 from surrogate.study.site.farm_settings import TerrainSettings
-from surrogate.study.site.terrain import layout_system, read_terrains
+from surrogate.study.site.terrain import ground_of, layout_system, terrain_warnings, terrains_of
 
 
 def command(
@@ -62,8 +62,9 @@ def command(
     if np.isnan(list(hubs.values())).any():
         raise InputError(f"{layout} does not give every hub height. Give --hub-height.")
     climates = climates_of_file(site, list(hubs)) if site else {}
-    _, terrains, warnings = read_terrains(settings, Path(), turbines, hubs, climates, edition)
-    for warning in warnings:
+    ground = ground_of(settings, Path(), turbines, max(hubs.values()))
+    terrains = terrains_of(ground, turbines, hubs, climates, edition)
+    for warning in terrain_warnings(ground, terrains, {}):
         warn(warning)
     message(f"By edition {edition}†: its rules were not checked against the standard's text.")
     emit_table(pd.DataFrame({"position": k, **v.row()} for k, v in terrains.items()), out)

@@ -1,13 +1,14 @@
 """Where a farm's turbines stand."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from surrogate.arrays import Array
-from surrogate.errors import InputError
+from surrogate.errors import InputError, suggest
 from surrogate.farm.coordinates import (
     DEGREES,
     Places,
@@ -24,6 +25,7 @@ MAX_TURBINES = 10_000
 _SAME_SPOT = 1.0  # m
 #: Turbines beyond such a gap are more likely misplaced than part of the farm [m].
 _WIDEST_GAP = 20e3
+_FARTHEST_MOVE = 100e3  # m
 _MOST_NAMED = 12
 _PLAUSIBLE = {
     "rotor_diameter": (1.0, 500.0),
@@ -65,6 +67,8 @@ class Layout:
     crs: str | None = None
     #: Without a system, the metres in the unit that the file stated, if it stated one.
     unit: float | None = None
+    #: The system of `x` and `y` once turbines have moved, for the centre of `degrees` moves too.
+    plane: str | None = None
 
     def type_of(self, turbine: int) -> str:
         """Return a turbine's type, which may be empty."""
@@ -74,13 +78,57 @@ class Layout:
         """Return each turbine's distance [m] from a point in the layout's own coordinates."""
         x, y = np.array([east]), np.array([north])
         if self.degrees is not None:
-            x, y = placing(self.crs or DEGREES, tangent_plane(*self.degrees))(x, y)
+            x, y = self.from_written(x, y)
         return np.hypot(self.x - x, self.y - y)
 
     def placed_in(self, crs: str) -> Placing:
         """Return the way from `x` and `y` to a system. A layout that has none is in that one."""
-        own = tangent_plane(*self.degrees) if self.degrees else self.crs
+        own = self.system
         return (lambda x, y: (x, y)) if own in (None, crs) else placing(str(own), crs)
+
+    @property
+    def system(self) -> str | None:
+        """The coordinate system of `x` and `y`, where it is known."""
+        return self.plane or (tangent_plane(*self.degrees) if self.degrees else self.crs)
+
+    def to_written(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """Return points in the coordinates that the layout was written in, to a millimetre."""
+        if self.degrees is None:
+            size = self.unit or 1
+            decimals = 6 if size > 1 else 3
+            return np.round(x / size, decimals), np.round(y / size, decimals)
+        east, north = self.placed_in(self.crs or DEGREES)(x, y)
+        decimals = 3 if is_projected(self.crs) else 9
+        return np.round(east, decimals), np.round(north, decimals)
+
+    def from_written(self, east: Array, north: Array) -> tuple[Array, Array]:
+        """Return points of the coordinates that the layout was written in as `x` and `y`."""
+        if self.degrees is None:
+            return east * (self.unit or 1), north * (self.unit or 1)
+        return placing(self.crs or DEGREES, str(self.system))(east, north)
+
+    def index_of(self, name: str) -> int:
+        """Return a turbine's place in the layout."""
+        if name not in self.names:
+            raise InputError(f"{self.source} has no turbine {name!r}. {suggest(name, self.names)}")
+        return self.names.index(name)
+
+    def moved(self, places: Mapping[str, tuple[float, float]]) -> "Layout":
+        """Return the layout with these turbines at a new `x` and `y` [m]."""
+        x, y, own = self.x.copy(), self.y.copy(), [self.index_of(name) for name in places]
+        if not own:
+            return self
+        x[own], y[own] = np.transpose(list(places.values()))
+        for at in np.flatnonzero(~(np.hypot(x - self.x, y - self.y) <= _FARTHEST_MOVE)):
+            raise InputError(
+                f"Turbine {self.names[at]!r} would move more than {_FARTHEST_MOVE / 1000:.0f} km. "
+                "Is its new place in other coordinates than the layout?"
+            )
+        if self.degrees is None:
+            return replace(self, x=x, y=y)
+        longitude, latitude = (values.copy() for values in self.degrees)
+        longitude[own], latitude[own] = self.placed_in(DEGREES)(x[own], y[own])
+        return replace(self, x=x, y=y, degrees=(longitude, latitude), plane=self.system)
 
     def __post_init__(self) -> None:
         check_farm_size(len(self.names), self.source)

@@ -34,6 +34,10 @@ class Ground:
 
     source: str
     elevation: Callable[[Array, Array], Array] = field(repr=False)
+    #: Where only a part of a map was read: the ground that reaches so many metres further.
+    wider: Callable[[float], "Ground"] | None = field(default=None, repr=False)
+    #: Contours become a grid that fits the part, so a wider one has slightly other elevations.
+    is_resampled: bool = False
 
 
 @dataclass(frozen=True, eq=False)

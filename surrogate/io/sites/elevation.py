@@ -1,6 +1,7 @@
 """The ground around a layout, from a grid of elevations or a WAsP map of contours."""
 
 import re
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from surrogate.farm.terrain import Ground
 from surrogate.io.content import HEAD_BYTES
 from surrogate.io.headings import metres_per
 from surrogate.io.sites.gis import stated_system
-from surrogate.io.sites.grids import Grid, PointValues, bilinear, is_binary, read_grid
+from surrogate.io.sites.grids import Grid, PointValues, Sampler, bilinear, is_binary, read_grid
 from surrogate.io.text import read_text
 from surrogate.io.unread import collected, tell
 
@@ -49,24 +50,31 @@ def read_ground(
         raise InputError(f"{path}: no such file.")
     found = _contours(path) if _is_map(path) else read_grid(path)
     place = placing_on(path, found.crs, found.bounds(), layout, crs, found.in_metres)
-    x, y = (np.linspace(v.min() - reach, v.max() + reach, 5) for v in (layout.x, layout.y))
-    outline = place(*(along.ravel() for along in np.meshgrid(x, y)))
     unit = _height_unit(path, found, crs, height_unit)
-    if isinstance(found, PointValues):
-        found = _triangulated(path, found.points, _on_earth(found.values * unit, path), outline)
-        unit = 1.0
-    values, to_cell = found.around(*outline, path)
-    sample = bilinear(_on_earth(values * unit, path), to_cell)
+    is_resampled = isinstance(found, PointValues)
 
-    def known(x: Array, y: Array) -> Array:
-        return sample(*place(x, y))
-
-    for at in np.flatnonzero(np.isnan(known(layout.x, layout.y)) & layout.assessed):
+    def known_within(reach: float) -> Sampler:
+        x, y = (np.linspace(v.min() - reach, v.max() + reach, 5) for v in (layout.x, layout.y))
+        outline = place(*(along.ravel() for along in np.meshgrid(x, y)))
+        grid, size = found, unit
+        if isinstance(grid, PointValues):
+            heights = _on_earth(grid.values * unit, path)
+            grid, size = _triangulated(path, grid.points, heights, outline), 1.0
+        values, to_cell = grid.around(*outline, path)
+        sample = bilinear(_on_earth(values * size, path), to_cell)
         if blank is None:
-            raise InputError(f"{path} is blank, or ends, at turbine {layout.names[at]!r}.")
-    if blank is None:
-        return Ground(path.name, known)
-    return Ground(path.name, lambda x, y: np.nan_to_num(known(x, y), nan=blank))
+            return lambda x, y: sample(*place(x, y))
+        return lambda x, y: np.nan_to_num(sample(*place(x, y)), nan=blank)
+
+    @cache
+    def wider(more: float) -> Ground:
+        with collected():  # told of the first part
+            return Ground(path.name, known_within(reach + more), None, is_resampled)
+
+    known = known_within(reach)
+    for at in np.flatnonzero(np.isnan(known(layout.x, layout.y)) & layout.assessed):
+        raise InputError(f"{path} is blank, or ends, at turbine {layout.names[at]!r}.")
+    return Ground(path.name, known, wider, is_resampled)
 
 
 def placing_on(

@@ -2,12 +2,14 @@
 
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from surrogate.arrays import Array
 from surrogate.errors import InputError, import_extra, suggest
@@ -26,6 +28,8 @@ from surrogate.io.unread import tell, unread
 MOST_RESOURCE_BYTES, _MOST_HEIGHTS = 100_000_000, 100
 QUANTITIES = ("name", "speed_up", "direction", "inflow_angle", "shear")
 _SAME_POINT = 10.0  # m
+#: So much of a folder's grids is kept around the farm, for turbines that move [m].
+_KEPT = 5000.0
 _GRID_NAME = re.compile(r"sector\s+(\d+)\s+height\s+([1-9]\d*(?:\.\d+)?)\s*m\s+(.+)", re.IGNORECASE)
 _ROSE = ("sector frequency", "weibull-a", "weibull-k")
 _INCLINATION = "flow inclination"
@@ -35,35 +39,73 @@ _MOST_ADDED = 0.75  # of the mast's wind, by a hill
 _SUM_OFF = 0.02
 
 
+#: By height, place, quantity and sector, at places in a layout's metres. NaN where there is none.
+_Roses = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True, eq=False)
+class FlowField:
+    """A flow model's results: `roses` at its `levels` [m], or speed-ups `by_name` of turbine."""
+
+    path: Path
+    #: As it was read, before any move.
+    layout: Layout
+    levels: Array = field(default_factory=lambda: np.empty(0))
+    roses: _Roses | None = None
+    by_name: Mapping[str, Flow] = field(default_factory=dict)
+    #: Whether it has wind between its points too. If not, a moved turbine takes its own along.
+    is_grid: bool = False
+
+    def covers(self, x: Array, y: Array) -> NDArray[np.bool_]:
+        """Tell whether it has wind at each of these places [m]."""
+        if self.roses is None:
+            return np.zeros(len(x), dtype=bool)
+        return np.isfinite(self.roses(x, y)[:, :, :3]).all(axis=(2, 3)).sum(axis=0) > 0
+
+    def at(self, layout: Layout, heights: Mapping[str, float]) -> dict[str, Flow]:
+        """Return the flow at each turbine that `heights` gives a hub height [m] for."""
+        if self.roses is None:
+            return {name: self.by_name[name] for name in heights}
+        own = [layout.names.index(name) for name in heights]
+        x, y = layout.x[own], layout.y[own]
+        if not self.is_grid:
+            there = self.covers(x, y)
+            x, y = np.where(there, [x, y], [self.layout.x[own], self.layout.y[own]])
+        values, flows = self.roses(x, y), {}
+        for at, (name, hub) in enumerate(heights.items()):
+            known = np.isfinite(values[:, at, :3]).all(axis=(1, 2))
+            if not known.any():
+                east, north = layout.to_written(x[at : at + 1], y[at : at + 1])
+                is_moved = (x[at], y[at]) != (self.layout.x[own[at]], self.layout.y[own[at]])
+                cause = (
+                    "That place is off its grid."
+                    if is_moved
+                    else f"It is blank there, or has no point within {_SAME_POINT:g} m, or the "
+                    "layout is in another coordinate system."
+                )
+                raise InputError(
+                    f"{self.path} has no wind at turbine {name!r} ({east[0]:.8g}, "
+                    f"{north[0]:.8g}). {cause}"
+                )
+            flows[name] = _at_hub(self.path.name, self.levels[known], values[known, at], hub)
+        return flows
+
+
 def read_flow(
-    path: Path,
-    layout: Layout,
-    heights: Mapping[str, float],
-    crs: str | None = None,
-    columns: Mapping[str, str] | None = None,
-) -> dict[str, Flow]:
-    """Return the flow at each turbine that `heights` gives a hub height [m] for.
+    path: Path, layout: Layout, crs: str | None = None, columns: Mapping[str, str] | None = None
+) -> FlowField:
+    """Read a flow model's results around a layout.
 
     `crs` holds for a file that states no system, and `columns` are the headings of speed-ups.
     """
     if not path.exists():
         raise InputError(f"{path}: no such file or folder.")
-    if not (path.is_dir() or _is_resource_file(path)):
-        return _speed_ups(path, layout, list(heights), columns)
-    own = [layout.names.index(name) for name in heights]
-    read = _sector_grids if path.is_dir() else _resource_file
-    places, levels, values = read(path, layout, own, crs)
-    flows = {}
-    for at, (name, hub) in enumerate(heights.items()):
-        known = np.isfinite(values[:, at, :3]).all(axis=(1, 2))
-        if not known.any():
-            raise InputError(
-                f"{path} has no wind at turbine {name!r} ({places[at, 0]:.0f}, "
-                f"{places[at, 1]:.0f}). It is blank there, or has no point within "
-                f"{_SAME_POINT:g} m, or the layout is in another coordinate system."
-            )
-        flows[name] = _at_hub(path.name, levels[known], values[known, at], hub)
-    return flows
+    if path.is_dir():
+        return _sector_grids(path, layout, crs)
+    if _is_resource_file(path):
+        return _resource_file(path, layout, crs)
+    names = [layout.names[at] for at in np.flatnonzero(layout.assessed)]
+    return FlowField(path, layout, by_name=_speed_ups(path, layout, names, columns))
 
 
 def _at_hub(source: str, levels: Array, values: Array, hub: float) -> Flow:
@@ -95,10 +137,7 @@ def _sectors_of(line: str) -> int | None:
     return int(count) if count.isdecimal() else None
 
 
-def _resource_file(
-    path: Path, layout: Layout, own: list[int], crs: str | None
-) -> tuple[Array, Array, Array]:
-    """Return the turbines' places in the file, its heights, and the roses by those."""
+def _resource_file(path: Path, layout: Layout, crs: str | None) -> FlowField:
     lines = read_text(path, MOST_RESOURCE_BYTES).split("\n")
     wasp = import_extra("windkit.io.wasp", "terrain")
     text = "\n".join(_in_columns(line, at, path) for at, line in enumerate(lines, start=1))
@@ -129,21 +168,16 @@ def _resource_file(
         raise InputError(f"{path} has more than {_MOST_HEIGHTS} heights.")
     points = np.column_stack([x, y])
     bounds = points.min(axis=0) - _SAME_POINT, points.max(axis=0) + _SAME_POINT
-    places = _places(path, stated_system(path), bounds, layout, own, crs)
-    roses = [_among(points[height == z], rose[height == z], places, path) for z in levels]
-    return places, levels, np.array(roses)
+    place = placing_on(path, stated_system(path), bounds, layout, crs)
+    among, are_grids = zip(
+        *(_among(points[height == z], rose[height == z], path) for z in levels), strict=True
+    )
 
+    def roses(x: Array, y: Array) -> Array:
+        places = np.column_stack(place(x, y))
+        return np.array([at_level(places) for at_level in among])
 
-def _places(
-    path: Path,
-    stated: str | None,
-    bounds: tuple[Array, Array],
-    layout: Layout,
-    own: list[int],
-    crs: str | None,
-) -> Array:
-    place = placing_on(path, stated, bounds, layout, crs)
-    return np.column_stack(place(layout.x[own], layout.y[own]))
+    return FlowField(path, layout, levels, roses, is_grid=any(are_grids))
 
 
 def _cells_of(line: str) -> list[str]:
@@ -165,27 +199,34 @@ def _in_columns(line: str, number: int, path: Path) -> str:
     return name + "".join(cell.rjust(width) for cell, width in zip(fitted, widths, strict=True))
 
 
-def _among(points: Array, values: Array, places: Array, path: Path) -> Array:
-    """Return the values between the points of a grid, or else those of a point at each place."""
+def _among(points: Array, values: Array, path: Path) -> tuple[Callable[[Array], Array], bool]:
+    """Return the values at places, and whether the points form a grid.
+
+    They are those between the points of a grid, or else those of a point at each place.
+    """
     from scipy.interpolate import RegularGridInterpolator
     from scipy.spatial import KDTree
 
-    distance, nearest = KDTree(points).query(np.nan_to_num(places, posinf=1e12, neginf=1e12))
     _, first, same = np.unique(points @ [1, 1j], return_index=True, return_inverse=True)
     for x, y in points[np.nan_to_num(values - values[first[same]]).any(axis=(1, 2))][:1]:
         raise InputError(f"{path} has two climates at ({x:.0f}, {y:.0f}) and one height.")
     (east, column), (north, row) = (np.unique(axis, return_inverse=True) for axis in points.T)
-    if min(len(east), len(north)) < 2 or len(east) * len(north) > len(points):
-        return np.where((distance <= _SAME_POINT)[:, None, None], values[nearest], np.nan)
-    grid = np.full((len(east), len(north), *values.shape[1:]), np.nan)
-    grid[column, row] = values
-    between = RegularGridInterpolator((east, north), grid, bounds_error=False)(places)
-    return np.where((distance < 0.1)[:, None, None], values[nearest], between)
+    tree, between = KDTree(points), None
+    if min(len(east), len(north)) > 1 and len(east) * len(north) <= len(points):
+        grid = np.full((len(east), len(north), *values.shape[1:]), np.nan)
+        grid[column, row] = values
+        between = RegularGridInterpolator((east, north), grid, bounds_error=False)
+
+    def at(places: Array) -> Array:
+        distance, nearest = tree.query(np.nan_to_num(places, posinf=1e12, neginf=1e12))
+        is_there = distance < 0.1 if between else distance <= _SAME_POINT
+        elsewhere = between(places) if between else np.nan
+        return np.where(is_there[:, None, None], values[nearest], elsewhere)
+
+    return at, between is not None
 
 
-def _sector_grids(
-    folder: Path, layout: Layout, own: list[int], crs: str | None
-) -> tuple[Array, Array, Array]:
+def _sector_grids(folder: Path, layout: Layout, crs: str | None) -> FlowField:
     files = {
         (float(match[2]), " ".join(match[3].casefold().split()), int(match[1])): file
         for file in folder.iterdir()
@@ -196,19 +237,25 @@ def _sector_grids(
     levels, sectors = sorted({key[0] for key in files}), max(key[2] for key in files)
     quantities = [*_ROSE, *{key[1] for key in files} & {_INCLINATION}]
     tell(*unread(folder, "Grids", sorted({key[1] for key in files} - {*quantities, "mean speed"})))
-    shape, samples = (len(levels), len(quantities)), []
+    shape, samplers = (len(levels), len(quantities)), []
+    sides = (np.linspace(v.min() - _KEPT, v.max() + _KEPT, 5) for v in (layout.x, layout.y))
+    outline = [along.ravel() for along in np.meshgrid(*sides)]
     for level, quantity, sector in product(levels, quantities, range(1, min(sectors, 360) + 1)):
         if (file := files.get((level, quantity, sector))) is None:
             raise InputError(f"{folder} lacks the {quantity} of sector {sector} at {level:g} m.")
         if not isinstance(grid := read_grid(file), Grid):
             raise InputError(f"{file} is no grid.")
-        places = _places(file, grid.crs, grid.bounds(), layout, own, crs)
-        x, y = places.T
-        samples.append(bilinear(*grid.around(x, y, file))(x, y))
-    values = np.moveaxis(np.reshape(samples, (*shape, -1, len(own))), 3, 1)
-    if (np.abs(np.nan_to_num(values[:, :, 0].sum(axis=2), nan=1) - 1) > _SUM_OFF).any():
+        place = placing_on(file, grid.crs, grid.bounds(), layout, crs)
+        samplers.append((place, bilinear(*grid.around(*place(*outline), file))))
+
+    def roses(x: Array, y: Array) -> Array:
+        samples = [sample(*place(x, y)) for place, sample in samplers]
+        return np.moveaxis(np.reshape(samples, (*shape, -1, len(x))), 3, 1)
+
+    totals = roses(layout.x[layout.assessed], layout.y[layout.assessed])[:, :, 0].sum(axis=2)
+    if (np.abs(np.nan_to_num(totals, nan=1) - 1) > _SUM_OFF).any():
         raise InputError(f"{folder}: the sectors' frequencies do not sum to 1. Is one missing?")
-    return places, np.array(levels), values
+    return FlowField(folder, layout, np.array(levels), roses, is_grid=True)
 
 
 def _speed_ups(

@@ -52,13 +52,14 @@ def read_farm(
     modes: Mapping[str, ModeSettings],
     crs: str | None = None,
     has_data_sheet: bool = False,
-) -> tuple[Farm, list[DataSheet], list[str]]:
-    """Return the farm, what is stated of each turbine, and where two statements disagree.
+) -> tuple[Farm, Layout, list[DataSheet], list[str]]:
+    """Return the farm, its layout as read, each turbine's sheet, and where statements disagree.
 
     `bases` are by type of turbine, and the study's own has the name "". `crs` is the coordinate
     system of layouts that state none.
     """
-    layout, curves = _layout(settings, ambient, folder, given.layout, crs)
+    as_read, curves = _layout(settings, ambient, folder, given.layout, crs)
+    layout = as_read
     density = next(iter(ambient.climates.values())).air_density
     usual = given.thrust or read_curve(settings.thrust, folder, density, settings.columns)
     curves = {} if usual else curves
@@ -90,13 +91,13 @@ def read_farm(
     # The turbines of a site's file give way to those of the study, and a layout's cells do not.
     own = bases[""].sheet
     replacing = DataSheet(rotor_diameter=settings.rotor_diameter)
-    if has_data_sheet:
+    if has_data_sheet or settings.sizes == "study":
         replacing = own
     elif ambient.is_by_turbine:
         replacing = replace(replacing, hub_height=own.hub_height)
-    sheets, disagreements = _sheets(
-        layout, powers, settings, bases, DataSheet() if settings.layout else replacing
-    )
+    if settings.layout and settings.sizes == "layout":
+        replacing = DataSheet()
+    sheets, disagreements = _sheets(layout, powers, settings, bases, replacing)
     layout = _sized(layout, sheets, settings, bases, has_data_sheet)
     for name, mode in modes.items():
         if has_data_sheet and not mode.thrust and usual and not is_bundled(usual):
@@ -121,7 +122,7 @@ def read_farm(
         reduced_speed=settings.reduced_speed,
         restart_wait=settings.restart_wait,
     )
-    return farm, sheets, disagreements
+    return farm, as_read, sheets, disagreements
 
 
 def _is_another(curve: ThrustCurve, sheet: DataSheet) -> bool:

@@ -99,6 +99,8 @@ class FarmSettings(Strict):
     layout: str | None = None
     #: Layouts of other owners' turbines, which only cast their wakes.
     neighbours: Names = Field(default_factory=list)
+    #: New places for turbines of the layout, as east and north in its own coordinates.
+    moved: dict[str, tuple[float, float]] = Field(default_factory=dict)
     #: The coordinate system of layouts that state none, such as "EPSG:25832".
     crs: str | None = None
     #: Headings of the layout and the curves by quantity, where they are not found.
@@ -107,6 +109,8 @@ class FarmSettings(Strict):
     #: A table or .wtg file, or the name of a bundled turbine.
     thrust: str | None = None
     rotor_diameter: _Diameter | None = None
+    #: Whose rotor diameter and hub height hold, where both state one.
+    sizes: Literal["layout", "study"] = "layout"
     wakes: bool = True
     large_farm: LargeFarm = "auto"
     spacing: tuple[Annotated[float, Field(ge=1)], Annotated[float, Field(ge=1)]] | None = None

@@ -1,34 +1,201 @@
 """The positions of a study: each turbine's basis, and its climate from mast, flow and terrain."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from surrogate.climate.height import at_height
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.stability import lumped_climate
 from surrogate.errors import InputError, suggest
 from surrogate.farm.data_sheet import DataSheet
+from surrogate.farm.farm import Farm
 from surrogate.farm.flow import carried
 from surrogate.farm.layout import Layout
-from surrogate.io.sites.flow import read_flow
-from surrogate.io.unread import collected
+from surrogate.farm.terrain import Ground
+from surrogate.io.sites.flow import FlowField, read_flow
+from surrogate.io.unread import collected, listed
 from surrogate.report.part import Part, alerting, joined
 from surrogate.study.site.bases import open_bases
 from surrogate.study.site.climates import Ambient, SiteSettings, read_ambient
 from surrogate.study.site.farm import farm_warnings, read_farm
+from surrogate.study.site.farm_settings import FarmSettings
 from surrogate.study.site.inputs import FROM_FILES, Inputs
 from surrogate.study.site.settings import Settings
-from surrogate.study.site.terrain import layout_system, on_terrain
-from surrogate.study.site.turbine import (
-    read_curve,
+from surrogate.study.site.terrain import (
+    ground_of,
+    ground_under,
+    layout_system,
+    terrain_warnings,
+    terrains_of,
+    with_terrain,
 )
+from surrogate.study.site.turbine import read_curve
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.position import FarmPosition, Position, climates_by_turbine, farm_positions
 
 _FARTHEST_MAST = 200_000  # m
+_SAME_PLACE = 1e-3  # m
+_MOST_NAMED = 6
+
+#: East and north by turbine.
+Places = Mapping[str, tuple[float, float]]
+_Position = TypeVar("_Position", bound=Position)
+
+
+@dataclass(frozen=True, eq=False)
+class Siting:
+    """All that a study has read of its farm. It gives the positions wherever the turbines stand."""
+
+    #: By type of turbine.
+    bases: Mapping[str, DesignBasis]
+    #: As its files have it, before any move.
+    farm: Farm
+    #: Its layout with only the sizes that the layout's own file states.
+    as_read: Layout
+    sheets: Sequence[DataSheet]
+    keys: FarmSettings
+    #: By mast.
+    sites: Mapping[str, SiteSettings]
+    ambients: Mapping[str, Ambient]
+    #: What reading has to report, wherever the turbines stand.
+    notes: Part
+    flow: FlowField | None = None
+    ground: Ground | None = None
+    _shared: dict[tuple[str, bytes], dict[str, SiteClimate]] = field(
+        default_factory=dict, init=False, repr=False
+    )
+
+    def layout(self, moved: Places) -> Layout:
+        """Return the layout with turbines at new places, which are in its own coordinates."""
+        first = self.farm.layout
+        if not moved:
+            return first
+        x, y = first.from_written(*np.transpose(list(moved.values())))
+        return first.moved(dict(zip(moved, zip(x, y, strict=True), strict=True)))
+
+    def written(self, moved: Places, places: Places) -> dict[str, tuple[float, float]]:
+        """Return `moved` with these further places, which are `x` and `y` [m]."""
+        first, found = self.farm.layout, dict(moved)
+        for name, place in places.items():
+            at = first.index_of(name)
+            try:
+                x, y = np.array(place, dtype=float).reshape(2, 1)
+            except (TypeError, ValueError):
+                x = y = np.array([np.nan])
+            if not np.isfinite([x, y]).all():
+                raise InputError(f"The new place of {name!r} must be two numbers: x and y in m.")
+            if np.hypot(x - first.x[at], y - first.y[at]) < _SAME_PLACE:
+                found.pop(name, None)
+            else:
+                east, north = first.to_written(x, y)
+                found[name] = float(east[0]), float(north[0])
+        return found
+
+    def basis_of(self, turbine: int) -> DesignBasis:
+        """Return the basis of a turbine's type."""
+        return self.bases.get(self.farm.layout.type_of(turbine), self.bases[""])
+
+    def hubs(self, masts: Sequence[str]) -> dict[str, float]:
+        """Return the hub height [m] of each assessed turbine; NaN where nothing gives one."""
+        layout, hubs = self.farm.layout, {}
+        for at in np.flatnonzero(layout.assessed).tolist():
+            turbine = self.basis_of(at).model.turbine
+            usual = self.sites[masts[at]].hub_height or (turbine.hub_height if turbine else np.nan)
+            hubs[layout.names[at]] = float(np.nan_to_num(layout.hub_height[at], nan=usual))
+        return hubs
+
+    def positions(self, layout: Layout, earlier: Iterable[Position] = ()) -> list[FarmPosition]:
+        """Return a layout's positions. Those of `earlier` that have not moved keep their wind."""
+        first = self.farm.layout
+        ground = self.ground and ground_under(self.ground, first, layout.x, layout.y)
+        farm = replace(self.farm, layout=layout, ground=ground)
+        found = {
+            one.name: replace(one, farm=farm)
+            for one in earlier
+            if isinstance(one, FarmPosition)
+            and one.farm.layout.x[one.index] == layout.x[one.index]
+            and one.farm.layout.y[one.index] == layout.y[one.index]
+            and (ground is None or not ground.is_resampled or one.farm.ground is ground)
+        }
+        masts, distances = _masts_of(layout, self.sites)
+        every = self.hubs(masts)
+        hubs = {name: hub for name, hub in every.items() if name not in found}
+        climates = {name: one.climate for name, one in found.items()}
+        for mast in self.ambients:
+            if (own := layout.assessed & (np.array(masts) == mast)).any():
+                climates = self._climates(layout, mast, own, hubs) | climates
+        for one in farm_positions(farm, climates):
+            if one.name in hubs:
+                mast = masts[one.index]
+                served = _served(one, self.sites[mast], self.ambients[mast], distances[one.index])
+                found[one.name] = _with_sheet(served, self.sheets)
+        if ground:
+            winds, edition = {n: found[n].climate for n in hubs}, self.bases[""].design.edition
+            for name, terrain in terrains_of(ground, layout, hubs, winds, edition).items():
+                climate = with_terrain(winds[name], terrain)
+                found[name] = replace(found[name], climate=climate, terrain=terrain)
+        return [found[name] for name in every]
+
+    def told(self, positions: Sequence[FarmPosition]) -> Part:
+        """Return what reading has to report of these positions."""
+        farm, climates = positions[0].farm, {one.name: one.climate for one in positions}
+        warnings = farm_warnings(farm, self.keys, self.bases, climates)
+        if farm.ground:
+            terrains = {one.name: one.terrain for one in positions if one.terrain}
+            factors = {name: climate.terrain_factor for name, climate in climates.items()}
+            warnings += terrain_warnings(farm.ground, terrains, factors)
+        # A summary has room for the first few, so how the layout was read comes last.
+        warnings.sort(key=lambda text: text in farm.layout.notes)
+        return joined([self.notes, alerting(self._carried(farm.layout)), Part(warnings=warnings)])
+
+    @property
+    def by_place(self) -> str | None:
+        """What gives the wind only where the turbines first stood, if anything does."""
+        if self.flow:
+            return None if self.flow.is_grid else self.flow.path.name
+        return "The form" if any(one.is_by_turbine for one in self.ambients.values()) else None
+
+    def _carried(self, layout: Layout) -> Iterator[str]:
+        first = self.farm.layout
+        distance = np.hypot(layout.x - first.x, layout.y - first.y) * layout.assessed
+        if not (self.by_place and distance.any()):
+            return
+        if self.flow:
+            distance[self.flow.covers(layout.x, layout.y)] = 0
+        if names := [layout.names[at] for at in np.flatnonzero(distance)]:
+            yield (
+                f"{self.by_place} gives the wind only at the turbines' first places, so "
+                f"{listed(names, _MOST_NAMED)} took theirs along, by up to {distance.max():,.0f} "
+                "m. Run the flow model for the new places."
+            )
+
+    def _climates(
+        self, layout: Layout, mast: str, served: NDArray[np.bool_], hubs: Mapping[str, float]
+    ) -> dict[str, SiteClimate]:
+        """Return the climates of the turbines that one source serves, at least those of `hubs`."""
+        ambient = self.ambients[mast]
+        if ambient.is_by_turbine:
+            return ambient.climates
+        (wind,) = ambient.climates.values()
+        if self.flow is None:
+            if (key := (mast, served.tobytes())) not in self._shared:
+                self._shared[key] = climates_by_turbine(replace(layout, assessed=served), wind)
+            return self._shared[key]
+        places = {layout.names[at]: at for at in np.flatnonzero(served)}
+        own, climates = {name: hubs[name] for name in places if name in hubs}, {}
+        for name, flow in self.flow.at(layout, own).items() if own else ():
+            if flow.rose is None and not ambient.has_wind:
+                raise InputError("Speed-ups need the wind at the mast. Give it under [site].")
+            climate = carried(wind, flow, ambient.has_wind)
+            climate = at_height(climate, hubs[name]) if climate.height else climate
+            factor = np.nan_to_num(layout.terrain_factor[places[name]], nan=wind.terrain_factor)
+            climates[name] = replace(climate, terrain_factor=float(factor))
+        return climates
 
 
 def open_positions(
@@ -36,70 +203,88 @@ def open_positions(
 ) -> tuple[dict[str, DesignBasis], list[Position], Part]:
     """Return the basis by type of turbine, the positions, and what reading has to report."""
     bases, disagreements = open_bases(settings, folder, inputs)
-    with collected() as told:
-        positions, input_notes = read_positions(settings, bases, folder, inputs)
-    return bases, positions, joined([alerting(disagreements), input_notes, Part(warnings=told)])
+    return bases, *read_positions(settings, bases, folder, inputs, disagreements)[:2]
 
 
 def read_positions(
-    settings: Settings, bases: Mapping[str, DesignBasis], folder: Path, inputs: Inputs
-) -> tuple[list[Position], Part]:
-    """Return the positions, and what reading them has to report. `bases` are by turbine type."""
-    sites = settings.site.by_mast()
-    hub = bases[""].sheet.hub_height if settings.turbine else None
-    ambients = {
-        name: read_ambient(s, bases[""], folder, inputs.climate, hub) for name, s in sites.items()
-    }
-    first, found = next(iter(ambients.values())), _input_notes(ambients)
-    if settings.farm is None and first.layout is None:
-        for key in ("flow", "terrain", "site.masts", "site.mast_position"):
-            if getattr(settings.site if "." in key else settings, key.rpartition(".")[2]):
-                advice = " Without one, give mast_distance." * key.endswith("position")
-                raise InputError(f"{key} needs a layout.{advice}")
-        lone = [Position(name, climate) for name, climate in first.climates.items()]
-        if not inputs.thrust:  # for what its reader has to tell
-            read_curve(settings.farm_keys.thrust, folder, lone[0].climate.air_density)
-        return [
-            _served(one, settings.site, first, settings.site.mast_distance) for one in lone
-        ], found
+    settings: Settings,
+    bases: Mapping[str, DesignBasis],
+    folder: Path,
+    inputs: Inputs,
+    alerts: Sequence[str] = (),
+) -> tuple[list[Position], Part, Siting | None]:
+    """Return the positions, what reading them has to report, and a farm's siting.
 
-    farm_settings = settings.farm_keys
-    crs = farm_settings.crs or layout_system(settings.terrain, folder)
-    farm, sheets, disagreements = read_farm(
-        farm_settings, first, bases, folder, inputs, settings.modes, crs, bool(settings.turbine)
+    `bases` are by turbine type, and `alerts` are what opening those had to report.
+    """
+    with collected() as told:
+        sites = settings.site.by_mast()
+        hub = bases[""].sheet.hub_height if settings.turbine else None
+        ambients = {
+            name: read_ambient(site, bases[""], folder, inputs.climate, hub)
+            for name, site in sites.items()
+        }
+        first, siting = next(iter(ambients.values())), None
+        if settings.farm is None and first.layout is None:
+            lone = _lone_positions(settings, first, folder, inputs)
+        else:
+            siting = _read_siting(settings, bases, ambients, folder, inputs)
+    if siting is None:
+        return lone, joined([alerting(alerts), _input_notes(ambients), Part(warnings=told)]), None
+    siting = replace(siting, notes=joined([alerting(alerts), siting.notes, Part(warnings=told)]))
+    try:
+        layout = siting.layout(settings.farm_keys.moved)
+    except InputError as error:
+        raise InputError(f"farm.moved: {error}") from None
+    positions = siting.positions(layout)
+    return [*positions], siting.told(positions), siting
+
+
+def _lone_positions(
+    settings: Settings, ambient: Ambient, folder: Path, inputs: Inputs
+) -> list[Position]:
+    for key in ("flow", "terrain", "site.masts", "site.mast_position"):
+        if getattr(settings.site if "." in key else settings, key.rpartition(".")[2]):
+            advice = " Without one, give mast_distance." * key.endswith("position")
+            raise InputError(f"{key} needs a layout.{advice}")
+    lone = [Position(name, climate) for name, climate in ambient.climates.items()]
+    if not inputs.thrust:  # for what its reader has to tell
+        read_curve(settings.farm_keys.thrust, folder, lone[0].climate.air_density)
+    return [_served(one, settings.site, ambient, settings.site.mast_distance) for one in lone]
+
+
+def _read_siting(
+    settings: Settings,
+    bases: Mapping[str, DesignBasis],
+    ambients: Mapping[str, Ambient],
+    folder: Path,
+    inputs: Inputs,
+) -> Siting:
+    keys, first, sites = settings.farm_keys, next(iter(ambients.values())), settings.site.by_mast()
+    crs = keys.crs or layout_system(settings.terrain, folder)
+    farm, as_read, sheets, disagreements = read_farm(
+        keys, first, bases, folder, inputs, settings.modes, crs, bool(settings.turbine)
     )
-    layout = farm.layout
-    masts, distances = _masts_of(layout, sites)
-    hubs = {}
-    for at in np.flatnonzero(layout.assessed).tolist():
-        turbine = bases.get(layout.type_of(at), bases[""]).model.turbine
-        usual = sites[masts[at]].hub_height or (turbine.hub_height if turbine else np.nan)
-        hubs[layout.names[at]] = float(np.nan_to_num(layout.hub_height[at], nan=usual))
-    if (settings.flow or settings.terrain) and np.isnan(list(hubs.values())).any():
+    notes = joined([alerting(disagreements), _input_notes(ambients)])
+    siting = Siting(bases, farm, as_read, sheets, keys, sites, ambients, notes)
+    if any(one.is_by_turbine for one in ambients.values()) and (
+        settings.flow or settings.site.masts
+    ):
+        raise InputError("A form gives each turbine's climate, so leave out flow and masts.")
+    if not (settings.flow or settings.terrain):
+        return siting
+    hubs = list(siting.hubs(_masts_of(farm.layout, sites)[0]).values())
+    if np.isnan(hubs).any():
         raise InputError("The flow and the terrain need each turbine's hub_height.")
-    climates: dict[str, SiteClimate] = {}
-    for name, ambient in ambients.items():
-        own = layout.assessed & (np.array(masts) == name)
-        if own.any():
-            served = replace(layout, assessed=own)
-            climates |= _climates(served, ambient, settings, hubs, folder, crs)
-    positions: list[Position] = [
-        _served(one, sites[masts[one.index]], ambients[masts[one.index]], distances[one.index])
-        for one in farm_positions(farm, climates)
-    ]
-    positions = [_with_sheet(one, sheets) for one in positions]
-    warnings = farm_warnings(farm, farm_settings, bases, climates)
+    if flow := settings.flow:
+        siting = replace(siting, flow=read_flow(folder / flow.file, farm.layout, crs, flow.columns))
     if settings.terrain:
-        edition = bases[""].design.edition
         terrain = settings.terrain.model_copy(update={"crs": settings.terrain.crs or crs})
-        positions = on_terrain(positions, farm, terrain, hubs, edition, folder, warnings)
-    # A summary has room for the first few, so how the layout was read comes last.
-    warnings.sort(key=lambda text: text in layout.notes)
-    return positions, joined([alerting(disagreements), found, Part(warnings=warnings)])
+        siting = replace(siting, ground=ground_of(terrain, folder, farm.layout, max(hubs)))
+    return siting
 
 
-def _with_sheet(position: Position, sheets: list[DataSheet]) -> Position:
-    assert isinstance(position, FarmPosition)
+def _with_sheet(position: FarmPosition, sheets: Sequence[DataSheet]) -> FarmPosition:
     sheet = sheets[position.index]
     # Its mast's table may state another hub than [site] does.
     hub = position.hub_height if sheet.hub_height else None
@@ -107,8 +292,8 @@ def _with_sheet(position: Position, sheets: list[DataSheet]) -> Position:
 
 
 def _served(
-    position: Position, site: SiteSettings, ambient: Ambient, distance: float | None
-) -> Position:
+    position: _Position, site: SiteSettings, ambient: Ambient, distance: float | None
+) -> _Position:
     if classes := ambient.stability:
         # The classes hold at each hub, whatever height the wind speeds came from.
         climate = lumped_climate(position.climate, classes)
@@ -116,36 +301,6 @@ def _served(
     return replace(
         position, hub_height=position.hub_height or site.hub_height, mast_distance=distance
     )
-
-
-def _climates(
-    layout: Layout,
-    ambient: Ambient,
-    settings: Settings,
-    hubs: Mapping[str, float],
-    folder: Path,
-    crs: str | None,
-) -> dict[str, SiteClimate]:
-    """Return the climates of the turbines that one source serves."""
-    if ambient.is_by_turbine:
-        if settings.flow or settings.site.masts:
-            raise InputError("A form gives each turbine's climate, so leave out flow and masts.")
-        return ambient.climates
-    (mast,) = ambient.climates.values()
-    if settings.flow is None:
-        return climates_by_turbine(layout, mast)
-    places = {layout.names[at]: at for at in np.flatnonzero(layout.assessed)}
-    own = {name: hubs[name] for name in places}
-    flows = read_flow(folder / settings.flow.file, layout, own, crs, settings.flow.columns)
-    climates = {}
-    for name, flow in flows.items():
-        if flow.rose is None and not ambient.has_wind:
-            raise InputError("Speed-ups need the wind at the mast. Give it under [site].")
-        climate = carried(mast, flow, ambient.has_wind)
-        climate = at_height(climate, hubs[name]) if climate.height else climate
-        factor = np.nan_to_num(layout.terrain_factor[places[name]], nan=mast.terrain_factor)
-        climates[name] = replace(climate, terrain_factor=float(factor))
-    return climates
 
 
 def _masts_of(

@@ -1,6 +1,6 @@
 """The result of a site study. Each costly analysis is made when it is first asked for."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -16,11 +16,13 @@ from surrogate.farm.layout import make_layout
 from surrogate.io.stored.load_table import read_load_table
 from surrogate.io.unread import collected
 from surrogate.io.writing import write_atomic
-from surrogate.report.part import Part
+from surrogate.report.part import Part, alerting, joined
 from surrogate.study.runner import study_of
+from surrogate.study.site.bases import open_bases
 from surrogate.study.site.farm import own_curve
+from surrogate.study.site.farm_settings import FarmSettings
 from surrogate.study.site.inputs import FROM_FILES, Inputs
-from surrogate.study.site.positions import open_positions
+from surrogate.study.site.positions import Places, Siting, read_positions
 from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.turbine import read_curve
@@ -46,6 +48,36 @@ class SiteAssessment(Assessment):
     given: Inputs = field(kw_only=True)
     #: Where the study's paths start.
     folder: Path = field(default=Path(), kw_only=True)
+    #: What was read of a farm, for turbines that move.
+    siting: Siting | None = field(default=None, kw_only=True)
+
+    def moved(self, places: Places) -> "SiteAssessment":
+        """Return the assessment with these turbines at a new x and y [m], as its tables have them.
+
+        Their wind follows the flow grid and the terrain. The runs of `[verify]` no longer count
+        at a position whose wakes change.
+        """
+        if (siting := self.siting) is None:
+            raise InputError("Only the turbines of a layout can be moved, and the study has none.")
+        farm = self.settings.farm or FarmSettings()
+        if (moves := siting.written(farm.moved, places)) == farm.moved:
+            return self
+        earlier = [one.position for one in self.positions.values()]
+        positions = siting.positions(siting.layout(moves), earlier)
+        found = self.with_positions(positions)
+        verified = {one.direct.position.name for one in found.verifications}
+        runs = {name: file for name, file in self.settings.verify.items() if name in verified}
+        lost = [
+            f"The direct runs at {name} were made for other wakes, and no longer count."
+            for name in self.settings.verify
+            if name not in verified
+        ]
+        changes = {"farm": farm.model_copy(update={"moved": moves}), "verify": runs}
+        return replace(
+            found,
+            settings=self.settings.model_copy(update=changes),
+            reading=joined([siting.told(positions), alerting(lost)]),
+        )
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -149,11 +181,9 @@ class SiteAssessment(Assessment):
 
 def assess_site(settings: Settings, folder: Path, inputs: Inputs = FROM_FILES) -> SiteAssessment:
     """Read a study's inputs from `folder`, and hold each position against the basis of its type."""
-    bases, positions, input_notes = open_positions(settings, folder, inputs)
-    types = {
-        p.name: p.farm.layout.type_of(p.index) for p in positions if isinstance(p, FarmPosition)
-    }
-    own = {name: bases[kind] for name, kind in types.items() if kind in bases}
+    bases, disagreements = open_bases(settings, folder, inputs)
+    positions, input_notes, siting = read_positions(settings, bases, folder, inputs, disagreements)
+    own = {one.name: bases[one.kind] for one in positions if one.kind in bases}
     found = assess_positions(bases[""], positions, own)
     for position, table in settings.verify.items():
         try:
@@ -168,4 +198,5 @@ def assess_site(settings: Settings, folder: Path, inputs: Inputs = FROM_FILES) -
         reading=input_notes,
         given=inputs,
         folder=folder,
+        siting=siting,
     )

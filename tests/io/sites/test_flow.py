@@ -21,7 +21,7 @@ def read(tmp_path):
         (tmp_path / "flow.txt").write_text(text)
         hubs = dict.fromkeys(layout.names, 90)
         with collected() as told:
-            flows = read_flow(tmp_path / "flow.txt", layout, hubs, **options)
+            flows = read_flow(tmp_path / "flow.txt", layout, **options).at(layout, hubs)
         return list(flows.values()), " ".join(told)
 
     return read
@@ -82,7 +82,7 @@ def test_a_file_past_its_limit_is_refused_unread(tmp_path, name, most):
     with pytest.raises(InputError, match=f"more than {most} MB"):
         if name == "a.wti":
             with_wti(uniform_climate(8, 2, (0.1, 0.4), (0.02, 0.2)), tmp_path / name)
-        read_flow(tmp_path / name, THREE, {"T1": 90})
+        read_flow(tmp_path / name, THREE).at(THREE, {"T1": 90})
 
 
 @pytest.mark.parametrize("sectors", ["0", "1.5", "100000"])

@@ -70,7 +70,7 @@ def ground(path):
 
 
 def flow(path):
-    return read_flow(path, SITE, {"T1": 90, "T2": 90})
+    return read_flow(path, SITE).at(SITE, {"T1": 90, "T2": 90})
 
 
 FILES = {

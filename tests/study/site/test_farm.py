@@ -43,7 +43,7 @@ def read(nrel5mw, tmp_path):
         content = {"model": {"name": "nrel5mw"}, "design": {"class": "IIB"}, "site": site}
         settings = checked(Settings, content | tables, "study.toml")
         basis = settings.basis(nrel5mw)
-        return basis, *read_positions(settings, {"": basis}, tmp_path, FROM_FILES)
+        return basis, *read_positions(settings, {"": basis}, tmp_path, FROM_FILES)[:2]
 
     return positions_of
 

@@ -23,6 +23,10 @@ SITE = replace(SITE, height=90.0)
 PAIR = make_layout([0, 5000], [0, 0], 126)
 
 
+def flow_at(path, layout, hubs):
+    return read_flow(path, layout).at(layout, hubs)
+
+
 def assessed(model, layout=PAIR, **settings):
     return surrogate.assess(model, SITE, "IIA", layout, settings=settings)
 
@@ -150,7 +154,7 @@ def test_wasps_grids_and_a_resource_grid_equal_windkits_reading(shared, tmp_path
     names = ("Weibull-A", "Weibull-k", "Sector frequency")
     files = [file for name in names for file in folder.glob(f"*Height 30m*{name}.grd")]
     layout = make_layout(*zip(place), 40)
-    rose = np.array(read_flow(folder, layout, {"T1": 30})["T1"].rose)
+    rose = np.array(flow_at(folder, layout, {"T1": 30})["T1"].rose)
     for file in files:
         cell = windkit.read_elevation_map(file, crs="EPSG:32629").sel(
             west_east=place[0], south_north=place[1]
@@ -158,7 +162,7 @@ def test_wasps_grids_and_a_resource_grid_equal_windkits_reading(shared, tmp_path
         row = next(at for at, name in enumerate((names[2], *names[:2])) if name in file.name)
         assert rose[row, int(file.name.split()[3]) - 1] == pytest.approx(float(cell), rel=1e-5)
     with pytest.raises(InputError, match="no wind at turbine 'T1'"):
-        read_flow(folder, make_layout([265_000], [6_507_400], 40), {"T1": 30})
+        flow_at(folder, make_layout([265_000], [6_507_400], 40), {"T1": 30})
 
     lines = [
         f"{'':10}{x:10.1f}{y:10.1f}{0:8}{90:5.1f}{8:5.2f}{2:6.3f}{0:15}{1:3}"
@@ -167,7 +171,7 @@ def test_wasps_grids_and_a_resource_grid_equal_windkits_reading(shared, tmp_path
         for x in (0, 100)
     ]
     (tmp_path / "a.wrg").write_text("\n".join(["2 2 0 0 100", *lines, ""]))
-    found = read_flow(tmp_path / "a.wrg", make_layout([25], [60], 40), {"T1": 90})["T1"]
+    found = flow_at(tmp_path / "a.wrg", make_layout([25], [60], 40), {"T1": 90})["T1"]
     theirs = windkit.read_wwc(tmp_path / "a.wrg", crs="EPSG:32632").interp(
         west_east=25, south_north=60
     )
