@@ -127,7 +127,9 @@ def csv_text(frame: pd.DataFrame, float_format: str | None = "%.10g", header: bo
     safe = frame.copy()
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
-            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_as_text))
+            cells = frame.iloc[:, position].tolist()
+            if any(_as_text(cell) is not cell for cell in cells):
+                safe.isetitem(position, pd.array(list(map(_as_text, cells)), object))
     safe.columns = pd.Index([_as_text(name) for name in frame.columns])
     return safe.to_csv(index=False, header=header, float_format=float_format, lineterminator="\n")
 
@@ -165,27 +167,25 @@ def json_text(value: Any, indent: int | None = 2) -> str:
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     """Return an Excel workbook with a sheet per table. No cell becomes a formula."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from xlsxwriter import Workbook  # It writes twice as fast as openpyxl, which reads.
 
-    book = Workbook(write_only=True)
-
-    def cell(sheet: Any, value: Any) -> Any:
-        if not isinstance(value, str):
-            return plain(value)
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
-        text.data_type = "s"
-        return text
-
-    for name, frame in tables.items():
-        # Room is left for the digit that openpyxl adds to a repeated name.
-        sheet = book.create_sheet(
-            re.sub(r"[\\/*?:\[\]]", "_", name)[: _MOST_SHEET_NAME_LETTERS - 1]
-        )
-        sheet.freeze_panes = "A2"
-        for row in (frame.columns, *frame.itertuples(index=False)):
-            sheet.append([cell(sheet, value) for value in row])
     content = io.BytesIO()
-    book.save(content)
+    with Workbook(content, {"in_memory": True}) as book:
+        for name, frame in tables.items():
+            sheet = book.add_worksheet(_sheet_name(name, book.sheetnames))
+            sheet.freeze_panes(1, 0)
+            for row, values in enumerate([frame.columns, *frame.to_numpy(object).tolist()]):
+                for column, value in enumerate(map(plain, values)):
+                    if isinstance(value, str):
+                        sheet.write_string(row, column, value)
+                    elif not (value is None or value is pd.NA):
+                        sheet.write(row, column, value)
     return content.getvalue()
+
+
+def _sheet_name(name: str, taken: Iterable[str]) -> str:
+    stem = re.sub(r"[\\/*?:\[\]'\x00-\x1f]", "_", name)[: _MOST_SHEET_NAME_LETTERS - 1]
+    known = {other.lower() for other in taken}
+    ends = ["", *map(str, range(1, len(known) + 1))]
+    names = (stem[: _MOST_SHEET_NAME_LETTERS - len(end)] + end for end in ends)
+    return next(name for name in names if name.lower() not in known)

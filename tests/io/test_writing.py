@@ -22,6 +22,16 @@ def test_a_workbook_holds_no_formula():
     assert sheet["A1"].data_type == "s"
 
 
+def test_a_workbook_keeps_each_kind_of_cell_and_sheets_of_one_name():
+    cells = ["<r><t>T1</t></r>", "{=1+1}", "http://a.b", "Süd & ∞", 7, 0.25, True, np.inf, pd.NA, 1]
+    frame = pd.DataFrame([cells]).rename(columns=str)
+    tables = dict.fromkeys(["a" * 40, "A" * 41, "'b'"], frame)
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(tables)))
+    assert book.sheetnames == ["a" * 30, "A" * 30 + "1", "_b_"]
+    assert [cell.value for cell in book["_b_"][2]] == [*cells[:7], None, None, 1]
+    assert "".join(cell.data_type for cell in book["_b_"][2][:7]) == "ssssnnb"
+
+
 def test_json_is_strict():
     assert json.loads(json_text({"a": np.array([1, np.nan, np.inf])})) == {"a": [1, None, None]}
 
