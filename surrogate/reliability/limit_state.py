@@ -50,6 +50,9 @@ class ClimateEffect:
     load: ClimateLoad
     quadratic: Quadratic
     correlation: float
+    _alone: dict[tuple[str, Quantiles], Quantiles] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @classmethod
     def of(cls, load: ClimateLoad, variables: Mapping[str, Variable]) -> "ClimateEffect":
@@ -69,11 +72,13 @@ class ClimateEffect:
 
     def alone(self, name: str, variable: Quantiles) -> Quantiles:
         """Return the model's factor by one parameter's score, with the others at their means."""
-        means = self.load.parameters._asdict()
-        values = {other: np.full(len(_SCORES_ALONE), mean) for other, mean in means.items()}
-        factors = self.factor(values | {name: variable(_SCORES_ALONE)}, exact=True)
-        logarithm = smooth_curve(_SCORES_ALONE, log_factor(factors))
-        return lambda scores: np.exp(logarithm(scores))
+        if (name, variable) not in self._alone:
+            means = self.load.parameters._asdict()
+            values = {other: np.full(len(_SCORES_ALONE), mean) for other, mean in means.items()}
+            factors = self.factor(values | {name: variable(_SCORES_ALONE)}, exact=True)
+            logarithm = smooth_curve(_SCORES_ALONE, log_factor(factors))
+            self._alone[name, variable] = lambda scores: np.exp(logarithm(scores))
+        return self._alone[name, variable]
 
 
 @dataclass(frozen=True, eq=False)

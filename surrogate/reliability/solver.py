@@ -1,4 +1,4 @@
-"""FORM, SORM and importance sampling by OpenTURNS, in standard normal space."""
+"""FORM, and OpenTURNS's SORM and importance sampling, in standard normal space."""
 
 import contextlib
 import functools
@@ -22,7 +22,8 @@ _SEARCH_TOLERANCE = 1e-2
 # How far, in standard deviations, a design point may lie from the limit state and from its normal.
 _OFF_SURFACE, _OFF_NORMAL = 1e-2, 0.05
 _MOST_ITERATIONS = 50
-_PLAIN_STEPS = 6
+# Plain steps end when the next would be shorter than this, in standard deviations.
+_PLAIN_STEPS, _LAST_STEP = 12, 1e-3
 _BLOCK = 10_000
 
 
@@ -98,21 +99,33 @@ def _quiet() -> Iterator[None]:
         ot.Log.Show(shown)
 
 
-def _approached(margin: Margin, scores: Array) -> Array:
-    """Return where plain Rackwitz-Fiessler steps lead, which spares a search its line searches."""
-    for _ in range(_PLAIN_STEPS):
-        value, gradient = _value_and_gradient(margin, scores)
-        before, scores = scores, gradient * (gradient @ scores - value) / (gradient @ gradient)
-        if not np.linalg.norm(scores - before) > _OFF_NORMAL:
-            break
-    return scores
+def _checked(scores: Array, value: float, gradient: Array) -> DesignPoint | None:
+    """Return the design point, if the scores lie on the limit state and on its normal."""
+    slope = np.linalg.norm(gradient)
+    index = -scores @ gradient / slope
+    off_normal = np.linalg.norm(scores + index * gradient / slope)
+    if not (abs(value / slope) < _OFF_SURFACE and off_normal < _OFF_NORMAL):
+        return None
+    return DesignPoint(float(index + value / slope), scores - value * gradient / slope**2, gradient)
+
+
+def _approached(margin: Margin, scores: Array) -> tuple[Array, DesignPoint | None]:
+    """Return where plain Rackwitz-Fiessler steps lead, and the design point if they settle."""
+    with np.errstate(all="ignore"), contextlib.suppress(ValueError):
+        for _ in range(_PLAIN_STEPS):
+            value, gradient = _value_and_gradient(margin, scores)
+            before, scores = scores, gradient * (gradient @ scores - value) / (gradient @ gradient)
+            if not np.linalg.norm(scores - before) > _LAST_STEP:
+                return scores, _checked(before, value, gradient)
+    return scores, None
 
 
 def form(margin: Margin, start: Array) -> DesignPoint:
     """Return the design point of the first-order reliability method.
 
-    An optimiser's own word is not taken for it: the point must lie on the limit state, and on its
-    normal through the origin. Otherwise this raises NoIndexError.
+    Plain steps nearly always find it. Where they do not settle, OpenTURNS's optimisers search.
+    Neither's word is taken for it: the point must lie on the limit state, and on its normal through
+    the origin. Otherwise this raises NoIndexError.
 
     Parameters
     ----------
@@ -126,12 +139,16 @@ def form(margin: Margin, start: Array) -> DesignPoint:
     Rackwitz and Fiessler (1978), Structural reliability under combined random load sequences,
     Computers & Structures 9, 489-494.
     """
+    near, point = _approached(margin, start)
+    return point or _searched(margin, near, start)
+
+
+def _searched(margin: Margin, near: Array, start: Array) -> DesignPoint:
     import openturns as ot
 
     event = _failure(margin, len(start))
-    # The first needs no curvature, and nearly always does.
-    tries = (ot.AbdoRackwitz, True), (ot.SQP, True), (ot.SQP, False), (ot.AbdoRackwitz, False)
-    for method, approach in tries:
+    tries = (ot.AbdoRackwitz, near), (ot.SQP, near), (ot.SQP, start), (ot.AbdoRackwitz, start)
+    for method, first in tries:
         search = method()
         search.setMaximumIterationNumber(_MOST_ITERATIONS)
         search.setMaximumAbsoluteError(_SEARCH_TOLERANCE)
@@ -140,17 +157,12 @@ def form(margin: Margin, start: Array) -> DesignPoint:
         search.setMaximumConstraintError(_SEARCH_TOLERANCE)
         # OpenTURNS turns its own failures, and any error of the margin, into these.
         with _quiet(), contextlib.suppress(RuntimeError, TypeError, ValueError):
-            search.setStartingPoint(_approached(margin, start) if approach else start)
+            search.setStartingPoint(first)
             analysis = ot.FORM(search, event)
             analysis.run()
             scores = np.array(analysis.getResult().getStandardSpaceDesignPoint())
-            value, gradient = _value_and_gradient(margin, scores)
-            slope = np.linalg.norm(gradient)
-            index = -scores @ gradient / slope
-            off_normal = np.linalg.norm(scores + index * gradient / slope)
-            if abs(value / slope) < _OFF_SURFACE and off_normal < _OFF_NORMAL:
-                on_surface = scores - value * gradient / slope**2
-                return DesignPoint(float(index + value / slope), on_surface, gradient)
+            if point := _checked(scores, *_value_and_gradient(margin, scores)):
+                return point
     raise NoIndexError("The search for the design point did not converge.")
 
 

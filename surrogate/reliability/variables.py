@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, get_args
 
 import numpy as np
@@ -105,6 +105,7 @@ def log_factor(values: Array) -> Array:
     return np.log(np.maximum(values, LEAST_FACTOR))
 
 
+@lru_cache(maxsize=32)  # Limit states that differ in one variable share the other products.
 def product(rising: Quantiles, other: Quantiles) -> Quantiles:
     """Return the product of two independent factors as one variable, by quadrature.
 

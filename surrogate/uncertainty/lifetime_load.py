@@ -275,7 +275,8 @@ class ExtremeLoad(ClimateLoad):
         factor = iec.extreme_turbulence(speeds, 1, v_ave + shifts[:, 4:]) / iec.extreme_turbulence(
             speeds, 1, v_ave
         )
-        return self._sign * self.response.mean(self._points(shifts, factor)).reshape(factor.shape)
+        rows = Rows(self.model, self._points(shifts, factor), np.ones(factor.size))
+        return self._sign * rows.values([self.response]).reshape(factor.shape)
 
     def _combined(self, bin_loads: Array, parameters: Array) -> Array:
         return bin_loads.max(axis=1)
