@@ -1,7 +1,7 @@
 """The look that all figures share."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -39,6 +39,11 @@ _TEMPLATE = {
 def label(text: object) -> str:
     """Return users' text for a figure. Plotly reads tags in every name, title and tick."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def as_plotly(figures: Mapping[str, Any]) -> dict[str, Any]:
+    """Return figures as plotly's own objects, for a user to show or change."""
+    return {name: go.Figure(figure) for name, figure in figures.items()}
 
 
 def new_figure(x_title: str = "", y_title: str = "", height: int = 360) -> Any:
