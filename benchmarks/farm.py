@@ -22,9 +22,9 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import surrogate
-from surrogate.farm.energy import energy_table
-from surrogate.remedies.plan import Planner, indices_in
+from surrogate.remedies.plan import Planner
 from surrogate.remedies.target import Target
+from surrogate.verdict.trial import Trial
 
 ROUNDS = 5
 
@@ -78,16 +78,14 @@ def opened():
     return model
 
 
-def after_a_move(found):
-    """Move a turbine by a diameter. Return the indices that its wakes bear on, and the energy."""
-    loads = [one.loads for one in found.positions.values()]
-    farm, middle = loads[0].position.farm, len(loads) // 2 + round(len(loads) ** 0.5) // 2
-    x, y = farm.layout.x + 126.0 * (np.arange(len(loads)) == middle), farm.layout.y
-    moved = replace(farm, layout=replace(farm.layout, x=x))
-    near = np.hypot(x - x[middle], y - y[middle]) <= 126 * (farm.wake_length + 1)
-    climates = {one.position.index: one.position.climate for one in loads}
-    energy = energy_table(moved, climates, dict.fromkeys(climates, found.basis.edges))
-    return [indices_in(loads[at], moved) for at in np.flatnonzero(near)], energy
+def after_a_move(trial, step):
+    """Move a turbine near the middle by a diameter. Return all load indices, and the energy."""
+    farm, count = trial.positions[0].farm, len(trial.positions)
+    at = count // 2 + round(count**0.5) // 2 - step
+    place = farm.layout.x[at] + 126 * np.cos(step), farm.layout.y[at] + 126 * np.sin(step)
+    moved = replace(farm, layout=farm.layout.moved({farm.layout.names[at]: place}))
+    trial = trial.with_positions([replace(one, farm=moved) for one in trial.positions])
+    return trial.indices, trial.energy
 
 
 def pywake(turbines):
@@ -120,14 +118,16 @@ def alone(turbines, with_plan):
     found, seconds = verdict(opened(), turbines)
     rows = [("The verdict", seconds, peak_gigabytes())]
     if with_plan:
-        seconds = np.median([timed(after_a_move, found)[1] for _ in range(ROUNDS)])
+        start = Trial.of(found)
+        assert start.indices and start.energy is not None
+        seconds = np.median([timed(after_a_move, start, step)[1] for step in range(ROUNDS)])
         rows.append(("Indices and energy after one turbine moves", seconds, peak_gigabytes()))
         loads = [one.loads for one in found.positions.values()]
         plan, seconds = timed(lambda: Planner(loads).plan(Target()))
         what = f"Plan: {len(plan.rules)} rules, loss {plan.loss:.1%}, gap {plan.gap:.0%}"
         rows.append((what, seconds, peak_gigabytes()))
     for what, seconds, gigabytes in rows:
-        print(f"| {what} | {turbines} | {seconds:.2f} | {gigabytes:.2f} |")
+        print(f"| {what} | {turbines} | {seconds:.3f} | {gigabytes:.2f} |")
 
 
 def main():

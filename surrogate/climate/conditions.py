@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from surrogate.climate.turbulence import (
     turbulence_nodes,
 )
 from surrogate.errors import InputError
+from surrogate.keeping import kept
 
 #: What a site is taken to have where it gives no value.
 ASSUMED = {
@@ -126,7 +127,7 @@ class Conditions:
     def with_constants(self, constants: Mapping[str, float]) -> "Conditions":
         """Return these conditions with further inputs that do not vary, such as yaw."""
         added = {name: np.full(len(self.bin), float(value)) for name, value in constants.items()}
-        return replace(self, values={**self.values, **added})
+        return replace(self, values={**self.values, **added}) if added else self
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,11 +150,12 @@ class BinnedWind:
     speed: Array | None = None
 
     @cached_property
-    def _others(self) -> dict[str, Array]:
-        """The tables beside sigma."""
-        own = bin_centres(self.edges) if self.speed is None else self.speed
-        speeds = np.broadcast_to(own, self.probability.shape)
-        return {"wind_speed": speeds} | {name: getattr(self, name) for name in ASSUMED}
+    def _others(self) -> Array:
+        """The tables of wind speed and of each of `ASSUMED`."""
+        tables = np.empty((1 + len(ASSUMED), *self.probability.shape))
+        tables[0] = bin_centres(self.edges) if self.speed is None else self.speed
+        tables[1:] = self.shear, self.air_density, self.inflow_angle
+        return tables
 
     @cached_property
     def direction_shares(self) -> Array:
@@ -168,36 +170,44 @@ class BinnedWind:
 
     def _without_repeats(self, shares: Array) -> Array:
         """Give all the share of directions with the same wind to the first of them."""
-        winds = np.hstack([self.sigma.reshape(len(shares), -1), *self._others.values()])
-        first: dict[bytes, int] = {}
-        goes_to = [first.setdefault(wind.tobytes(), row) for row, wind in enumerate(winds)]
-        return np.equal.outer(np.arange(len(shares)), goes_to) @ shares
+        first: dict[tuple[bytes, bytes], int] = {}
+        goes_to = [
+            first.setdefault((sigma.tobytes(), others.tobytes()), row)
+            for row, (sigma, others) in enumerate(
+                zip(self.sigma, self._others.swapaxes(0, 1), strict=True)
+            )
+        ]
+        return (np.arange(len(shares))[:, None] == goes_to) @ shares
 
-    @cached_property
-    def _mean_others(self) -> dict[str, Array]:
-        """Those tables averaged over direction."""
-        shares = self.direction_shares
-        means = {name: (shares * table).sum(axis=0) for name, table in self._others.items()}
-        return means | ({"wind_speed": bin_centres(self.edges)} if self.speed is None else {})
+    def effective_sigma(self, m: float) -> Array:
+        """Return the effective turbulence for exponent `m` [m/s], by speed bin and node."""
+        return (self.direction_shares[..., None] * self.sigma**m).sum(axis=0) ** (1 / m)
 
     def conditions(self, m: float | None) -> Conditions:
-        """Merge the directions by effective turbulence for exponent `m`, or keep them if None."""
-        shares, nodes = self.direction_shares, np.flatnonzero(self.node_weights)
+        """Merge the directions by effective turbulence for exponent `m`, or keep them if None.
+
+        The rows come bin by bin.
+        """
+        shares, nodes = self.direction_shares, len(self.node_weights)
         if m is None:
             shares = self._without_repeats(shares)
-            cells = np.nonzero(shares)
-            bins, shares, sigma = cells[1], shares[cells], self.sigma[cells]
-            others = {name: table[cells] for name, table in self._others.items()}
+            bins, arcs = shares.T.nonzero()
+            cells = arcs * shares.shape[1] + bins
+            shares, sigma = shares.take(cells), self.sigma.reshape(-1, nodes).take(cells, axis=0)
+            others = self._others.reshape(len(self._others), -1).take(cells, axis=1)
         else:
-            sigma = (shares[..., None] * self.sigma**m).sum(axis=0) ** (1 / m)
-            bins, shares, others = np.arange(len(sigma)), np.ones(len(sigma)), self._mean_others
-        values = {name: column.repeat(len(nodes)) for name, column in others.items()}
+            sigma, others = self.effective_sigma(m), (shares * self._others).sum(axis=1)
+            bins, shares = np.arange(len(sigma)), np.ones(len(sigma))
+            if self.speed is None:
+                others[0] = bin_centres(self.edges)
+        speed, *rest = others.repeat(nodes, axis=1)
         return Conditions(
             edges=self.edges,
             bin_probability=self.probability.sum(axis=0),
-            bin=bins.repeat(len(nodes)),
-            weight=(shares[:, None] * self.node_weights[nodes]).ravel(),
-            values={"wind_speed": values["wind_speed"], "sigma": sigma[:, nodes].ravel()} | values,
+            bin=bins.repeat(nodes),
+            weight=(shares[:, None] * self.node_weights).ravel(),
+            values={"wind_speed": speed, "sigma": sigma.ravel()}
+            | dict(zip(ASSUMED, rest, strict=True)),
             weibull_scale=self.weibull_scale,
             weibull_shape=self.weibull_shape,
         )
@@ -225,6 +235,7 @@ def speed_bins(cut_in: float, cut_out: float, width: float = 1.0) -> Array:
     return np.linspace(cut_in, cut_out, max(int(np.ceil((cut_out - cut_in) / width - 1e-9)), 1) + 1)
 
 
+@kept
 def turbulence_moments(climate: SiteClimate, wind_speed: Array) -> tuple[Array, Array]:
     """Return the mean and standard deviation of turbulence by sector, terrain factor included."""
     mean, std = climate.at("sigma_mean", wind_speed), climate.at("sigma_std", wind_speed)
@@ -245,11 +256,18 @@ def site_turbulence(speeds: Array, mean: Array, std: Array, nodes: Nodes) -> tup
     sigma, weights = turbulence_nodes(mean, std, nodes)
     if nodes != TAIL:
         return sigma, weights
-    of_class = turbulence_nodes(*iec.normal_turbulence_moments(speeds, 1.0, 4), nodes)[0]
-    least = (mean / iec.normal_turbulence(speeds, 1.0))[..., None] * of_class
+    least = mean[..., None] * _class_tail(tuple(speeds.tolist()))
     return np.where(std[..., None] > 0, np.maximum(sigma, least), least), weights
 
 
+@lru_cache(maxsize=10)
+def _class_tail(speeds: tuple[float, ...]) -> Array:
+    """Return the nodes in any class's tail, over its 90 % turbulence."""
+    nodes = turbulence_nodes(*iec.normal_turbulence_moments(speeds, 1.0, 4), TAIL)[0]
+    return nodes / iec.normal_turbulence(speeds, 1.0)[:, None]
+
+
+@kept
 def binned_wind(climate: SiteClimate, edges: Array, turbulence: Nodes = "quantile") -> BinnedWind:
     """Return a climate in speed bins [m/s]. What it does not give is taken from `ASSUMED`."""
     speeds, probability = bin_centres(edges), climate.probability(edges)
@@ -291,6 +309,7 @@ def site_conditions(
     return binned_wind(climate, edges, turbulence).conditions(m)
 
 
+@kept
 def likeness_to_edition(climate: SiteClimate, speeds: Array, edition: int) -> float:
     """Return how nearly a climate spreads its turbulence as an edition's model does, from 0 to 1.
 
@@ -308,6 +327,7 @@ def _usual_edition(turbulence: Nodes) -> int:
     return 4 if turbulence.startswith("weibull") else 3
 
 
+@kept
 def normal_turbulence_form(climate: SiteClimate, edges: Array, turbulence: Nodes) -> float | None:
     """Return the `form` of the class that a climate is compared with; None for the usual one.
 
@@ -366,6 +386,7 @@ def class_extreme_conditions(design: DesignClass, edges: Array) -> Conditions:
     return replace(normal, values={**normal.values, "sigma": sigma})
 
 
+@kept
 def site_extreme_conditions(
     climate: SiteClimate, edges: Array, distribution: Distribution | None = None
 ) -> Conditions:

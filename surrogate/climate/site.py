@@ -1,7 +1,7 @@
 """The wind climate of one spot at hub height."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from surrogate.climate.iec import weibull_probability
 from surrogate.climate.mast.extreme_wind import Storms
 from surrogate.display import Shown
 from surrogate.errors import InputError
+from surrogate.keeping import kept
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -198,12 +199,10 @@ class SiteClimate(Shown):
 
     def probability(self, edges: ArrayLike) -> Array:
         """Return the joint probability of each sector (rows) and speed bin [m/s]."""
-        return self._probability(np.asarray(edges, dtype=float).tobytes()).copy()
+        return self._probability(np.asarray(edges, dtype=float)).copy()
 
-    # Every position of a farm asks its climate the same few things many times.
-    @lru_cache(maxsize=16)  # noqa: B019
-    def _probability(self, of_edges: bytes) -> Array:
-        edges = np.frombuffer(of_edges)
+    @kept
+    def _probability(self, edges: Array) -> Array:
         if self.histogram is not None:
             return self.histogram.between(edges)
         return self.sector_frequency[:, None] * weibull_probability(
@@ -218,12 +217,14 @@ class SiteClimate(Shown):
         if getattr(self, table) is None:
             return None
         speed = np.asarray(wind_speed, dtype=float)
-        return self._at(table, speed.tobytes()).reshape(-1, *speed.shape).copy()
+        return self._at(table, speed.ravel()).reshape(-1, *speed.shape).copy()
 
-    @lru_cache(maxsize=32)  # noqa: B019
-    def _at(self, table: str, of_speeds: bytes) -> Array:
-        speed = np.frombuffer(of_speeds)
-        found = np.array([np.interp(speed, self.speeds, row) for row in getattr(self, table)])
+    @kept
+    def _at(self, table: str, speed: Array) -> Array:
+        place = np.interp(speed, self.speeds, np.arange(len(self.speeds)))
+        left, values = np.fmax(place, 0).astype(int), getattr(self, table)
+        below, above = values[:, left], values.take(left + 1, axis=1, mode="clip")
+        found = below + (place - left) * (above - below)
         return found * np.maximum(speed / self.speeds[-1], 1) if "sigma" in table else found
 
     @cached_property
@@ -280,9 +281,10 @@ class SiteClimate(Shown):
     def figures(self) -> dict[str, Any]:
         """Return the wind rose, and the turbulence where it is known."""
         from surrogate.climate.figures import turbulence_figure, wind_rose
+        from surrogate.plots import as_plotly
 
         known = {} if self.sigma_mean is None else {"turbulence": turbulence_figure(self)}
-        return {"rose": wind_rose(self), **known}
+        return as_plotly({"rose": wind_rose(self), **known})
 
     def _moment(self, order: int) -> float:
         if self.histogram is not None:

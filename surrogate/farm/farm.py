@@ -16,6 +16,7 @@ from surrogate.farm.deficits import DIRECTIONS, TABLE_SPEEDS, Rotors
 from surrogate.farm.layout import Layout
 from surrogate.farm.terrain import Ground
 from surrogate.farm.thrust import ThrustCurve
+from surrogate.keeping import kept
 
 LargeFarm = Literal["auto", "always", "never"]
 
@@ -78,7 +79,6 @@ class Farm:
     wake_decay: float = WAKE_DECAY
     reduced_speed: bool = False
     restart_wait: float = RESTART_WAIT
-    _speeds: dict[bytes, NDArray[np.float32]] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if self.large_farm not in get_args(LargeFarm):
@@ -131,32 +131,28 @@ class Farm:
     def rotors(self, edges: Array) -> Rotors:
         """Return the turbines as they run in each of `DIRECTIONS` and speed bin."""
         layout, places = self.layout, range(len(self.layout.names))
+        curves = [self.curve_of(at) for at in places]
         # Row 0 is a turbine that stands still.
         rows = {
-            curve: 1 + at
-            for at, curve in enumerate({*map(self.curve_of, places), *self.modes.values()})
+            one: 1 + at for at, one in enumerate(dict.fromkeys([*curves, *self.modes.values()]))
         }
         thrust = np.array([0 * TABLE_SPEEDS, *(curve.running(TABLE_SPEEDS) for curve in rows)])
         curve = np.empty((len(DIRECTIONS), len(places), len(edges) - 1), dtype=np.int16)
+        curve[:] = np.array([rows[one] for one in curves], np.int16)[:, None].repeat(
+            len(edges) - 1, 1
+        )
         for at in places:
-            curve[:, at] = rows[self.curve_of(at)]
             for rule in self.curtailments_of(at):
                 curve[:, at][rule.stops(DIRECTIONS, edges)] = (
                     rows[self.modes[rule.mode]] if rule.mode else 0
                 )
         known = layout.hub_height[np.isfinite(layout.hub_height)]
         height = np.nan_to_num(layout.hub_height, nan=np.median(known) if len(known) else 0)
-        return Rotors(
-            layout.x, layout.y, height, layout.rotor_diameter / 2, thrust, curve, self.wake_decay
-        )
+        places_and_sizes = layout.x, layout.y, height, layout.rotor_diameter / 2
+        thrust *= bool(self.wake_length)
+        return Rotors(*places_and_sizes, thrust, curve, bin_centres(edges), self.wake_decay)
 
+    @kept
     def wind_speeds(self, edges: Array) -> NDArray[np.float32]:
         """Return the speed in the wakes [m/s], by direction, turbine and bin of the free speed."""
-        if (key := edges.tobytes()) not in self._speeds:
-            free = bin_centres(edges)
-            self._speeds[key] = (
-                self.rotors(edges).speeds(free)
-                if self.wake_length
-                else np.broadcast_to(free, (len(DIRECTIONS), len(self.layout.names), len(free)))
-            )
-        return self._speeds[key]
+        return self.rotors(edges).flow().speeds

@@ -4,16 +4,14 @@ The compass is cut at every edge of a sector, a wake and a curtailment. Nothing 
 the arcs between those cuts, so sums over direction are exact.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from surrogate.arrays import Array
 from surrogate.climate.conditions import (
-    ASSUMED,
     BinnedWind,
     Conditions,
     bin_centres,
@@ -27,20 +25,15 @@ from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Nodes
 from surrogate.farm.deficits import DIRECTIONS
 from surrogate.farm.farm import Farm
+from surrogate.farm.surroundings import FARM_DIRECTIONS, surroundings
 from surrogate.farm.thrust import ThrustCurve
+from surrogate.keeping import kept
 
 Mask = NDArray[np.bool_]
 
-#: A farm is large in a direction with more turbines upwind, or behind closer rows, than these.
-LARGE_FARM_DEPTH, CLOSE_SPACING = 5, 3.0
-#: Rows further apart than this many diameters do not form one farm.
-_WIDEST_ROWS = 20.0
-#: The centres of the sectors in which a farm is judged to be large, from a row's line [deg].
-_FARM_DIRECTIONS = np.arange(0.0, 360.0, 30.0)
 _DEFICIT_CUTS = np.arange(0.0, 360.0, 3.0)
 #: In a wake that has this share of all time, the 90 % turbulence is reached once in 50 years.
 _RAREST_WAKE = 10 * FIFTY_YEAR_EXCEEDANCE
-_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,76 +102,64 @@ def farm_turbulence(wind_speed: ArrayLike, cell_area: float, thrust: ArrayLike) 
     return 0.36 * np.asarray(wind_speed) * root / (root + 0.2 * np.sqrt(cell_area))
 
 
-def surroundings(farm: Farm, turbine: int) -> Hashable:
-    """Return all that sets the wakes at a turbine. Where two farms give the same, so do they."""
-    if farm.reduced_speed:  # Any turbine may slow the wind here.
-        return farm, turbine
-    layout = farm.layout
-    offset = layout.y - layout.y[turbine] + 1j * (layout.x - layout.x[turbine])
-    near = np.flatnonzero(np.abs(offset) / layout.rotor_diameter <= farm.wake_length + _ROUNDING)
-    rows = _large_farm(farm, np.delete(offset, turbine) / layout.rotor_diameter[turbine])
-    return (
-        farm.wake_width,
-        tuple(farm.modes.items()),
-        tuple(
-            (offset[at], layout.rotor_diameter[at], farm.curve_of(at), *farm.curtailments_of(at))
-            for at in near.tolist()
-        ),
-        tuple((row.cell_area, row.centres[0], *row.large) for row in rows if row.large.any()),
-    )
-
-
 def wakes_at(farm: Farm, turbine: int, climate: SiteClimate, edges: Array) -> Wakes:
     """Return the wakes at a turbine, on arcs that fit the climate's sectors."""
-    layout, speeds = farm.layout, bin_centres(edges)
-    thrust = farm.curve_of(turbine).at(speeds)
-    others = np.delete(np.arange(len(layout.names)), turbine)
-    # As north + i east, an offset's angle is its compass bearing.
-    offset = layout.y[others] - layout.y[turbine] + 1j * (layout.x[others] - layout.x[turbine])
-    distance = np.abs(offset) / layout.rotor_diameter[others]
-    near = distance <= farm.wake_length + _ROUNDING
-    bearing = np.angle(offset[near], deg=True)
-    rules = [farm.curtailments_of(index) for index in (turbine, *others[near])]
-    rows = _large_farm(farm, offset / layout.rotor_diameter[turbine])
-
+    near, speeds = surroundings(farm, turbine), bin_centres(edges)
+    thrust, half = _free_thrust(farm, edges), farm.wake_width / 2
+    rules = [farm.curtailments_of(index) for index in (turbine, *near.sources.tolist())]
     cuts = [
-        climate.directions + 180 / len(climate.directions),
-        bearing - farm.wake_width / 2,
-        bearing + farm.wake_width / 2,
-        *(row.centres[row.large != np.roll(row.large, 1)] - 15 for row in rows),
-        [limit for own in rules for rule in own for limit in (rule.start, rule.end)],
-        _DEFICIT_CUTS if farm.reduced_speed else [],
+        *(climate.directions + 180 / len(climate.directions)).tolist(),
+        *[bearing + side for bearing in near.bearings for side in (-half, half)],
+        *[
+            row.bearing + centre - 15
+            for row in near.rows
+            for at, centre in enumerate(FARM_DIRECTIONS.tolist())
+            if row.large[at] != row.large[at - 1]
+        ],
+        *[limit for own in rules for rule in own for limit in (rule.start, rule.end)],
+        *(_DEFICIT_CUTS if farm.reduced_speed else []),
     ]
-    bounds = np.unique(np.append(np.round(np.concatenate(cuts) % 360, 9), [0, 360]))
+    bounds = np.array(sorted({0.0, 360.0, *(np.array(cuts) % 360).round(9).tolist()}))
     directions = bin_centres(bounds)
 
-    in_wake = np.abs((directions - bearing[:, None] + 180) % 360 - 180) < farm.wake_width / 2
-    upwind = [running_thrust(farm, at, directions, edges) for at in others[near]]
-    upwind_thrust = np.reshape(upwind, (-1, len(directions), len(speeds)))
+    bearing, distance = np.array([near.bearings, near.distances])[..., None]
+    in_wake = np.abs((directions - bearing + 180) % 360 - 180) < half
     by_source = (
-        wake_turbulence(speeds, distance[near, None, None], upwind_thrust) * in_wake[..., None]
+        wake_turbulence(speeds, distance, thrust[near.sources])[:, None] * in_wake[..., None]
     )
-    added = np.max(by_source, axis=0, initial=0.0)
+    for at, source in enumerate(near.sources.tolist()):
+        if rules[at + 1] or farm.reduced_speed:
+            running = running_thrust(farm, source, directions, edges)
+            by_source[at] = wake_turbulence(speeds, distance[at], running) * in_wake[at, :, None]
+    added = by_source.max(axis=0, initial=0.0)
     cells: dict[str | None, Mask] = {None: np.zeros(added.shape, dtype=bool)}
     for rule in rules[0]:
         cells[rule.mode] = cells.get(rule.mode, False) | rule.stops(directions, edges)
-    farm_sigma = np.zeros_like(added)
-    for line in rows:
-        large = line.large[sector_of((directions - line.centres[0]) % 360, len(line.centres))]
-        own_sigma = farm_turbulence(speeds, line.cell_area, thrust)
-        farm_sigma = np.maximum(farm_sigma, np.outer(large, own_sigma))
+    farm_sigma = np.zeros(added.shape)
+    for row in near.rows:
+        large = np.array(row.large)[sector_of((directions - row.bearing) % 360, len(row.large))]
+        own_sigma = farm_turbulence(speeds, row.cell_area, thrust[turbine])
+        farm_sigma = np.maximum(farm_sigma, large[:, None] * own_sigma)
     return Wakes(
         bounds,
         edges,
         added,
         farm_sigma,
         cells[None],
-        distance.min(initial=np.inf),
+        near.nearest,
         {mode: own for mode, own in cells.items() if mode},
-        others[near],
+        near.sources,
         by_source,
         _speed_at(farm, turbine, directions, edges) if farm.reduced_speed else None,
     )
+
+
+@kept
+def _free_thrust(farm: Farm, edges: Array) -> Array:
+    """Return the thrust in normal operation, by turbine and bin of the free speed."""
+    curves = [farm.curve_of(at) for at in range(len(farm.layout.names))]
+    thrust = {curve: curve.at(bin_centres(edges)) for curve in set(curves)}
+    return np.array([thrust[curve] for curve in curves])
 
 
 def running_thrust(
@@ -206,51 +187,7 @@ def sectors_of_arcs(bounds: Array, climate: SiteClimate) -> tuple[NDArray[np.int
     """Return each arc's sector of the climate, and the share of that sector which it spans."""
     count = len(climate.directions)
     sector = sector_of((bin_centres(bounds) - climate.first_direction) % 360, count)
-    return sector, np.diff(bounds) * count / 360
-
-
-class _Row(NamedTuple):
-    """A farm as seen along one row: its area per turbine, and the sectors in which it is large."""
-
-    cell_area: float
-    centres: Array
-    large: Mask
-
-
-def _large_farm(farm: Farm, offset: NDArray[np.complex128]) -> list[_Row]:
-    """Return the farm along the row of the nearest turbine, or of each that is equally near."""
-    distance = np.abs(offset)
-    if farm.large_farm == "never" or distance.min(initial=np.inf) > _WIDEST_ROWS:
-        return []
-    around = offset[distance < (LARGE_FARM_DEPTH + 2) * _WIDEST_ROWS]
-    rows = [_along(farm, around, one) for one in offset[distance < distance.min() + _ROUNDING]]
-    return [row for row in rows if row is not None]
-
-
-def _along(farm: Farm, offset: NDArray[np.complex128], nearest: complex) -> _Row | None:
-    turned = offset * abs(nearest) / nearest
-    # The nearest turbine well off that line is in the next row.
-    off_row = turned[np.abs(turned.imag) > np.abs(turned.real) + _ROUNDING]
-    off_row = off_row[np.abs(off_row) < np.abs(off_row).min(initial=np.inf) + _ROUNDING]
-    within, between = farm.spacing or (abs(nearest), np.abs(off_row.imag).min(initial=np.inf))
-    if farm.spacing is None and between > _WIDEST_ROWS:
-        return None
-    area, centres = within * between, _FARM_DIRECTIONS + np.angle(nearest, deg=True)
-    if farm.large_farm == "always":
-        return _Row(area, centres, np.ones(len(centres), dtype=bool))
-    wind = np.exp(1j * np.radians(_FARM_DIRECTIONS))
-    along, across = wind.real[:, None], wind.imag[:, None]
-    forward, aside = (
-        along * turned.real + across * turned.imag,
-        along * turned.imag - across * turned.real,
-    )
-    in_corridor = (forward > _ROUNDING) & (np.abs(aside) < np.sqrt(area) / 2 - _ROUNDING)
-    # A turbine beyond a wide gap belongs to another farm.
-    ahead = np.sort(np.where(in_corridor, forward, np.nan), axis=1)[:, : LARGE_FARM_DEPTH + 1]
-    upwind = np.cumprod(np.diff(ahead, axis=1, prepend=0) <= _WIDEST_ROWS, axis=1).sum(axis=1)
-    across_rows = np.abs(wind.imag) > np.sqrt(0.5)
-    behind_close_row = (within < CLOSE_SPACING - _ROUNDING) & across_rows & (upwind > 0)
-    return _Row(area, centres, (upwind > LARGE_FARM_DEPTH) | behind_close_row)
+    return sector, (bounds[1:] - bounds[:-1]) * count / 360
 
 
 def waked_wind(climate: SiteClimate, wakes: Wakes, turbulence: Nodes = "quantile") -> BinnedWind:
@@ -259,18 +196,22 @@ def waked_wind(climate: SiteClimate, wakes: Wakes, turbulence: Nodes = "quantile
     Its `conditions(m)` have the effective turbulence, and its `conditions(None)` keep every
     direction. Time in which the turbine is curtailed is left out of the probabilities.
     """
-    ambient = binned_wind(climate, wakes.edges)
+    ambient, speeds = binned_wind(climate, wakes.edges), bin_centres(wakes.edges)
     sector, share = sectors_of_arcs(wakes.bounds, climate)
-    mean, std = (table[sector] for table in turbulence_moments(climate, bin_centres(wakes.edges)))
-    mean = (np.hypot(wakes.farm_sigma, mean) + mean) / 2
-    sigma, node_weights = site_turbulence(bin_centres(wakes.edges), mean, std, turbulence)
-    return replace(
-        ambient,
-        probability=ambient.probability[sector] * share[:, None] * ~wakes.stopped,
-        sigma=np.hypot(sigma, wakes.added[..., None]),
-        node_weights=node_weights,
-        speed=wakes.speed,
-        **{name: getattr(ambient, name)[sector] for name in ASSUMED},
+    mean, std = (table[sector] for table in turbulence_moments(climate, speeds))
+    mean = (np.sqrt(wakes.farm_sigma**2 + mean**2) + mean) / 2
+    sigma, node_weights = site_turbulence(speeds, mean, std, turbulence)
+    return BinnedWind(
+        wakes.edges,
+        ambient.probability[sector] * share[:, None] * ~wakes.stopped,
+        np.sqrt(sigma**2 + wakes.added[..., None] ** 2),
+        node_weights,
+        ambient.shear[sector],
+        ambient.air_density[sector],
+        ambient.inflow_angle[sector],
+        ambient.weibull_scale,
+        ambient.weibull_shape,
+        wakes.speed,
     )
 
 
@@ -280,8 +221,7 @@ def with_wake_extremes(ambient: Conditions, wakes: Wakes, wind: BinnedWind) -> C
     A wake counts only if it and the rougher ones together occur often enough for 50 years.
     """
     waked = wind.sigma[..., 0] * (wakes.added > 0)
-    order = np.argsort(-waked, axis=0)
-    as_rough = np.cumsum(np.take_along_axis(wind.probability, order, axis=0), axis=0)
-    worst = np.max(np.take_along_axis(waked, order, axis=0) * (as_rough >= _RAREST_WAKE), axis=0)
+    order = np.argsort(-waked, axis=0), np.arange(waked.shape[1])
+    worst = (waked[order] * (wind.probability[order].cumsum(axis=0) >= _RAREST_WAKE)).max(axis=0)
     sigma = np.maximum(ambient.values["sigma"], worst[ambient.bin])
     return replace(ambient, values={**ambient.values, "sigma": sigma})

@@ -182,7 +182,9 @@ class EnergyEffects:
         lost = self._hours[climate] * (lost - (power(mode, climate, edges, speeds) if mode else 0))
         thrusts = normal.running(speeds), mode.running(speeds) if mode else 0 * speeds
         before, after = ((1 - np.sqrt(1 - np.minimum(thrust, 1))) ** 2 for thrust in thrusts)
-        direction, others, shares = self._rotors.reach(turbine)
+        every = np.arange(len(DIRECTIONS))
+        direction, others = self._rotors.met(every, np.full_like(every, turbine), upwind=False)
+        shares = self._rotors.shares(direction, np.full_like(others, turbine), others)
         free = bin_centres(edges)
         for other in set(others) & self._climates.keys() if farm.wake_length else ():
             own, at = self._climates[other], others == other

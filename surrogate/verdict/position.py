@@ -21,8 +21,9 @@ from surrogate.errors import InputError
 from surrogate.farm.data_sheet import DataSheet
 from surrogate.farm.farm import Farm
 from surrogate.farm.layout import Layout
+from surrogate.farm.surroundings import surroundings
 from surrogate.farm.terrain import Terrain
-from surrogate.farm.wakes import Wakes, surroundings, waked_wind, wakes_at, with_wake_extremes
+from surrogate.farm.wakes import Wakes, waked_wind, wakes_at, with_wake_extremes
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +47,10 @@ class Position:
         """The type of the turbine, where a layout names one."""
         return ""
 
-    @cached_property
-    def _setting(self) -> Hashable:
+    @property
+    def setting(self) -> Hashable:
+        """All that the loads here depend on. A climate counts as equal only to itself."""
         return self.climate, self.stability, self.mast_distance
-
-    def meets_the_same(self, other: "Position") -> bool:
-        """Tell whether another position has the same wakes, and the very same climate."""
-        return self._setting == other._setting
 
     def wake_share(self, edges: Array, m: float) -> float:
         """Return the share of the turbulence's variance that wakes add, weighted as damage is."""
@@ -78,7 +76,7 @@ class Position:
 
     def extreme_conditions(self, edges: Array, contour: Distribution | None = None) -> Conditions:
         """Return the conditions of DLC 1.3, or those on a distribution's 50-year `contour`."""
-        lumped = _ambient_extremes(self.climate, tuple(edges.tolist()), contour)
+        lumped = site_extreme_conditions(self.climate, edges, contour)
         if not (self.stability and contour):
             return lumped
         # One lognormal over calm and rough classes would have a far heavier tail than any of them.
@@ -88,13 +86,6 @@ class Position:
             for one, alone in zip(self.stability, self.classes, strict=True)
         ]
         return replace(lumped, values={**lumped.values, "sigma": np.max(by_class, axis=0)})
-
-
-@lru_cache(maxsize=10)  # Positions often share a climate.
-def _ambient_extremes(
-    climate: SiteClimate, edges: tuple[float, ...], contour: Distribution | None
-) -> Conditions:
-    return site_extreme_conditions(climate, np.array(edges), contour)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +100,10 @@ class FarmPosition(Position):
         """The type of the turbine, where the layout names one."""
         return self.farm.layout.type_of(self.index)
 
-    @cached_property
-    def _setting(self) -> Hashable:
-        return self.climate, self.stability, self.mast_distance, surroundings(self.farm, self.index)
+    @property
+    def setting(self) -> Hashable:
+        """All that the loads here depend on. A climate counts as equal only to itself."""
+        return super().setting, surroundings(self.farm, self.index)
 
     def wind(self, edges: Array, turbulence: Nodes = "quantile") -> tuple[Wakes, BinnedWind]:
         """Return what the farm does here in these speed bins [m/s], and the wind that results."""

@@ -166,6 +166,7 @@ class Assessment(Shown):
 
     def figures(self) -> dict[str, Any]:
         """Return the limiting position's load indices and wind, and a farm's map."""
+        from surrogate.plots import as_plotly
         from surrogate.verdict import figures
 
         table = self.fatigue_table()
@@ -174,7 +175,7 @@ class Assessment(Shown):
         }
         if isinstance(self.position, FarmPosition):
             found["map"] = figures.map_figure(self.positions.values(), self.position.farm)
-        return found | self.position.climate.figures()
+        return as_plotly(found) | self.position.climate.figures()
 
     def result_at(self, position: str | None) -> PositionResult:
         """Return a position's result by its name; by default the limiting one's."""
@@ -193,16 +194,18 @@ class Assessment(Shown):
     def with_positions(self, positions: Sequence[Position]) -> Self:
         """Return the assessment of these positions instead, such as those of a changed farm.
 
-        Loads are worked out again only where the wakes or the climate differ from those of the
-        position of that name. Direct runs no longer count there, and leave `verifications`.
+        Loads are worked out again only where the wakes or the climate differ from those of every
+        position here. A position that has changed loses its direct runs, and its verification.
         """
-        results = _judged(positions, self.bases_for(positions), self.positions)
-        kept = [
-            found
-            for found in self.verifications
-            if (now := results.get(found.direct.position.name))
-            and now.fatigue is found.direct.fatigue
-        ]
+        modelled = {one.position.name: one for one in self._loads} | {
+            found.modelled.position.name: found.modelled for found in reversed(self.verifications)
+        }
+        results, kept = _judged(positions, self.bases_for(positions), [*modelled.values()]), []
+        for found in self.verifications:
+            name, now = found.direct.position.name, results.get(found.direct.position.name)
+            if now and now.position.setting == found.direct.position.setting:
+                results[name] = judge(found.direct.at(now.position))
+                kept.append(found)
         basis = Assessment(self.basis, results).limiting.loads.basis
         return replace(self, basis=basis, positions=results, verifications=kept)
 
@@ -316,29 +319,28 @@ def assess_positions(
     `own` gives, by name, the basis of each position that has another type of turbine.
     """
     bases = [(own or {}).get(one.name, basis) for one in positions]
-    found = Assessment(basis, _judged(positions, bases, {}))
+    found = Assessment(basis, _judged(positions, bases))
     return replace(found, basis=found.limiting.loads.basis)
 
 
 def _judged(
     positions: Sequence[Position],
     bases: Sequence[DesignBasis],
-    earlier: Mapping[str, PositionResult],
+    earlier: Sequence[PositionLoads] = (),
 ) -> dict[str, PositionResult]:
     if not positions or len({position.name for position in positions}) < len(positions):
         raise InputError("An assessment needs at least one position, and no name twice.")
-    found: dict[str, PositionLoads] = {}
+    results: dict[str, PositionResult] = {}
     with threadpool_limits(1):  # Threads slow the many small products down.
         for shared in dict.fromkeys(bases):
             of_type = [one for one, own in zip(positions, bases, strict=True) if own is shared]
             basis = shared.serving(of_type).like(of_type)
-            for one in of_type:
-                known = earlier.get(one.name)
-                if known and known.loads.basis is basis and one.meets_the_same(known.position):
-                    found[one.name] = known.loads.at(one)
-            changed = [one for one in of_type if one.name not in found]
-            found |= {loads.position.name: loads for loads in loads_at_each(basis, changed)}
-        return {one.name: judge(found[one.name]) for one in positions}
+            known = {at.position.setting: at for at in earlier if at.basis is basis}
+            # In a grid, many turbines meet the same wind.
+            changed = {one.setting: one for one in reversed(of_type) if one.setting not in known}
+            known.update(zip(changed, loads_at_each(basis, list(changed.values())), strict=True))
+            results |= {one.name: judge(known[one.setting].at(one)) for one in of_type}
+    return {one.name: results[one.name] for one in positions}
 
 
 def assess(

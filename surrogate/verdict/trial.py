@@ -1,11 +1,12 @@
 """A farm's load indices and energy alone, for a search that tries thousands of layouts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from surrogate.arrays import Array
-from surrogate.farm.energy import energy_table
+from surrogate.farm.energy import NetEnergy, has_power
+from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.component import load_indices
 from surrogate.verdict.position import FarmPosition
 from surrogate.verdict.suitability import Assessment
@@ -20,7 +21,8 @@ class Trial:
 
     assessment: Assessment = field(repr=False)
     positions: Sequence[FarmPosition] = field(repr=False)
-    _known: Mapping[str, tuple[FarmPosition, Array]] = field(default_factory=dict, repr=False)
+    _known_indices: Mapping[Hashable, Array] = field(default_factory=dict, repr=False)
+    _known_energy: NetEnergy | None = field(default=None, repr=False)
 
     @classmethod
     def of(cls, assessment: Assessment) -> "Trial":
@@ -29,32 +31,45 @@ class Trial:
         return cls(assessment, [one for one in places if isinstance(one, FarmPosition)])
 
     def with_positions(self, positions: Sequence[FarmPosition]) -> "Trial":
-        """Return the trial of a changed farm. It costs the less, the less differs from this one."""
-        known = {one.name: (one, self.indices[one.name]) for one in self.positions}
-        return Trial(self.assessment, positions, known)
+        """Return the trial of a changed farm. It keeps what this one has worked out so far."""
+        indices = vars(self).get("_indices", self._known_indices)
+        return Trial(
+            self.assessment, positions, indices, vars(self).get("_energy", self._known_energy)
+        )
 
     @cached_property
     def indices(self) -> dict[str, Array]:
         """By position, the load index of each load of its model."""
-        found = {
-            one.name: known[1]
-            for one in self.positions
-            if (known := self._known.get(one.name)) and one.meets_the_same(known[0])
-        }
-        changed = [one for one in self.positions if one.name not in found]
-        bases = self.assessment.bases_for(changed)
-        for basis in set(bases):
-            own = [one for one, its in zip(changed, bases, strict=True) if its is basis]
-            found.update(zip([one.name for one in own], load_indices(basis, own), strict=True))
-        return {one.name: found[one.name] for one in self.positions}
+        return {one.name: self._indices[key] for key, one in self._settings}
 
-    @cached_property
+    @property
     def energy(self) -> Array | None:
         """Each position's net energy [MWh a year]; None if a power curve is lacking."""
+        return self._energy and self._energy.values
+
+    @cached_property
+    def _settings(self) -> list[tuple[tuple[DesignBasis, Hashable], FarmPosition]]:
+        bases = self.assessment.bases_for(self.positions)
+        return [((its, one.setting), one) for its, one in zip(bases, self.positions, strict=True)]
+
+    @cached_property
+    def _indices(self) -> dict[Hashable, Array]:
+        found: dict[Hashable, Array] = {}
+        changed: dict[DesignBasis, dict[Hashable, FarmPosition]] = {}
+        for key, one in self._settings:
+            if (known := self._known_indices.get(key)) is None:
+                changed.setdefault(key[0], {})[key] = one
+            else:
+                found[key] = known
+        for basis, own in changed.items():
+            found.update(zip(own, load_indices(basis, list(own.values())), strict=True))
+        return found
+
+    @cached_property
+    def _energy(self) -> NetEnergy | None:
         places, bases = self.positions, self.assessment.bases_for(self.positions)
-        table = energy_table(
-            places[0].farm,
-            {one.index: one.climate for one in places},
-            {one.index: basis.edges for one, basis in zip(places, bases, strict=True)},
-        )
-        return None if table is None else table["net"].to_numpy()
+        climates = {one.index: one.climate for one in places}
+        if not has_power(places[0].farm, climates):
+            return None
+        edges = {one.index: basis.edges for one, basis in zip(places, bases, strict=True)}
+        return NetEnergy(places[0].farm, climates, edges, self._known_energy)

@@ -71,6 +71,7 @@ def test_a_changed_farm_gets_the_figures_of_a_full_assessment(before, change):
 
     start = Trial.of(before)
     assert start.energy == pytest.approx(before.energy_table["net"].to_numpy())
+    assert start.indices.keys() == before.positions.keys()
     trial = start.with_positions(positions)
     indices = np.concatenate(list(trial.indices.values()))
     assert indices == pytest.approx(full.fatigue_table()["load_index"].to_numpy(), 1e-5)
