@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-HEAVY = {"numba", "sklearn", "statsmodels"}
-OF_A_REPORT = {"openturns", "SALib", "plotly", "jinja2", "scipy.stats", "scipy.optimize"}
+HEAVY = {"numba", "sklearn", "statsmodels", "openturns"}
+OF_A_REPORT = {"SALib", "plotly", "jinja2", "scipy.stats", "scipy.optimize"}
 # A bundled model comes solved, so solving anything is a failure.
 UNSOLVABLE = "from surrogate.surfaces.surface import Surface; del Surface.posterior"
 

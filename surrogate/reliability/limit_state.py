@@ -150,7 +150,10 @@ class LimitState:
             return values
 
         second_order = sorm(fast, fast_point) + correction
-        return second_order, *importance_sampling(margin, point, samples, seed)
+        try:
+            return second_order, *importance_sampling(margin, point, samples, seed)
+        except InputError:  # A sample lies beyond the load model.
+            return second_order, math.nan, math.nan
 
     @cached_property
     def sources(self) -> dict[str, list[str]]:

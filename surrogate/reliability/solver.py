@@ -1,4 +1,8 @@
-"""FORM, and OpenTURNS's SORM and importance sampling, in standard normal space."""
+"""FORM, SORM and importance sampling, in standard normal space.
+
+Loading and calling OpenTURNS would take a tenth of a site study's time and memory. So it only
+searches where plain steps fail, and the tests hold all three methods against it.
+"""
 
 import contextlib
 import functools
@@ -8,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from surrogate.arrays import Array
 
@@ -166,10 +170,20 @@ def _searched(margin: Margin, near: Array, start: Array) -> DesignPoint:
     raise NoIndexError("The search for the design point did not converge.")
 
 
-def _rarer_side(margin: Margin, point: DesignPoint) -> tuple[Any, float]:
-    """Return failure, or survival where that is rarer, and the sign that its index then takes."""
-    sign = math.copysign(1.0, point.index)
-    return _failure(lambda scores: sign * margin(scores), len(point.scores)), sign
+def _curvatures(margin: Margin, point: DesignPoint) -> Array:
+    """Return the main curvatures of the limit state, positive where it bends into failure."""
+    along = _HESSIAN_STEP * linalg.null_space(point.gradient[None]).T
+    sums, differences = along[:, None] + along, along[:, None] - along
+    moves = np.array([sums, -sums, differences, -differences])
+    values = margin(point.scores + moves.reshape(-1, len(point.scores))).reshape(moves.shape[:-1])
+    hessian = (values[0] + values[1] - values[2] - values[3]) / (2 * _HESSIAN_STEP) ** 2
+    if not np.isfinite(hessian).all():
+        return np.array([math.nan])
+    return np.linalg.eigvalsh(hessian / point.slope)
+
+
+def _density(index: float) -> float:
+    return math.exp(-(index**2) / 2) / math.sqrt(2 * math.pi)
 
 
 def sorm(margin: Margin, point: DesignPoint) -> float:
@@ -182,15 +196,15 @@ def sorm(margin: Margin, point: DesignPoint) -> float:
 
     References
     ----------
-    OpenTURNS, `SORMResult`.
+    OpenTURNS, `SORMResult.getEventProbabilityHohenbichler`.
     """
-    import openturns as ot
-
-    event, sign = _rarer_side(margin, point)
-    with _quiet(), contextlib.suppress(RuntimeError, TypeError):
-        result = ot.SORMResult(point.scores, event, False)
-        return sign * result.getGeneralisedReliabilityIndexHohenbichler()
-    return math.nan
+    # The formula is for a rare event, which at a negative index is survival.
+    sign, distance = math.copysign(1.0, point.index), abs(point.index)
+    hazard = math.sqrt(2 / math.pi) / special.erfcx(distance / math.sqrt(2))
+    with np.errstate(all="ignore"):
+        bending = np.log1p(hazard * sign * _curvatures(margin, point)).sum() / 2
+    index = -special.ndtri_exp(special.log_ndtr(-distance) - bending)
+    return float(sign * index) if math.isfinite(index) else math.nan
 
 
 def importance_sampling(
@@ -211,28 +225,17 @@ def importance_sampling(
     ----------
     OpenTURNS, `PostAnalyticalControlledImportanceSampling`.
     """
-    import openturns as ot
-
-    event, sign = _rarer_side(margin, point)
-    sampling = ot.PostAnalyticalControlledImportanceSampling(
-        ot.FORMResult(point.scores, event, False)
-    )
-    blocks = math.ceil(samples / _BLOCK)
-    sampling.setBlockSize(math.ceil(samples / blocks))
-    sampling.setMaximumOuterSampling(blocks)
-    sampling.setMaximumCoefficientOfVariation(0.0)
-    callers_state = ot.RandomGenerator.GetState()
-    ot.RandomGenerator.SetSeed(seed)
-    try:
-        with _quiet():
-            sampling.run()
-    except (RuntimeError, TypeError):
-        return math.nan, math.nan
-    finally:
-        ot.RandomGenerator.SetState(callers_state)
-    result = sampling.getResult()
-    index = -special.ndtri(result.getProbabilityEstimate())
+    sign, distance = math.copysign(1.0, point.index), abs(point.index)
+    towards_rarer = -sign * point.gradient / point.slope
+    random, surplus = np.random.default_rng(seed), np.empty(samples)
+    for block in np.array_split(surplus, math.ceil(samples / _BLOCK)):
+        moves = random.standard_normal((len(block), len(towards_rarer)))
+        with np.errstate(all="ignore"):
+            values = sign * margin(distance * towards_rarer + moves)
+        beyond = moves @ towards_rarer
+        differs = np.where(np.isnan(values), np.nan, 1.0 * (values < 0) - (beyond > 0))
+        block[:] = differs * np.exp(-distance * (beyond + distance / 2))
+    index = -special.ndtri(special.ndtr(-distance) + surplus.mean())
     if not math.isfinite(index):
         return math.nan, math.nan
-    density = math.exp(-(index**2) / 2) / math.sqrt(2 * math.pi)
-    return float(sign * index), result.getStandardDeviation() / density
+    return float(sign * index), float(surplus.std() / math.sqrt(samples) / _density(index))

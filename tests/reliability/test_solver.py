@@ -1,7 +1,9 @@
+import pickle
+
 import numpy as np
 import openturns as ot
 import pytest
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 
 from surrogate.reliability.solver import NoIndexError, form, importance_sampling, sorm
 
@@ -44,13 +46,59 @@ def test_sampling_repeats_and_leaves_the_callers_generator_alone():
         return 3 - u[:, 0] + 0.1 * u[:, 1] ** 2
 
     point = form(margin, np.zeros(2))
-    ot.RandomGenerator.SetSeed(7)
-    expected = ot.RandomGenerator.Generate()
-    ot.RandomGenerator.SetSeed(7)
+    before = pickle.dumps(np.random.get_bit_generator())
     first = importance_sampling(margin, point, 1000, seed=1)
-    assert ot.RandomGenerator.Generate() == expected
+    assert pickle.dumps(np.random.get_bit_generator()) == before
     assert importance_sampling(margin, point, 1000, seed=1) == first
     assert importance_sampling(margin, point, 1000, seed=2) != first
+
+
+def test_all_three_methods_agree_with_openturns():
+    def margin(u):
+        return (
+            6
+            + u[:, 0]
+            - np.exp(0.4 * u[:, 1]) * (2 + 0.5 * u[:, 2])
+            + 0.1 * (u[:, 0] + u[:, 3]) ** 2
+        )
+
+    function = ot.PythonFunction(4, 1, func_sample=lambda u: margin(np.array(u))[:, None])
+    output = ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(4)))
+    search = ot.AbdoRackwitz()
+    search.setStartingPoint([0.0] * 4)
+    analysis = ot.SORM(search, ot.ThresholdEvent(output, ot.Less(), 0.0))
+    analysis.run()
+    peer = analysis.getResult()
+    sampling = ot.PostAnalyticalControlledImportanceSampling(peer)
+    sampling.setBlockSize(20_000)
+    sampling.setMaximumOuterSampling(1)
+    ot.RandomGenerator.SetSeed(0)
+    sampling.run()
+    sampled = stats.norm.isf(sampling.getResult().getProbabilityEstimate())
+
+    point = form(margin, np.zeros(4))
+    assert point.index == pytest.approx(peer.getHasoferReliabilityIndex(), abs=1e-5)
+    assert point.importance == pytest.approx(np.array(peer.getImportanceFactors()), abs=1e-3)
+    second_order = peer.getGeneralisedReliabilityIndexHohenbichler()
+    assert abs(second_order - point.index) > 0.01
+    assert sorm(margin, point) == pytest.approx(second_order, abs=1e-4)
+    index, error = importance_sampling(margin, point, 20_000)
+    assert index == pytest.approx(sampled, abs=4 * 2**0.5 * error)
+    peer_error = sampling.getResult().getStandardDeviation() / stats.norm.pdf(sampled)
+    assert error == pytest.approx(peer_error, rel=0.15)
+
+
+def test_a_search_goes_on_where_plain_steps_swing_about():
+    point = form(lambda u: 3 - u[:, 0] + (u[:, 1] - 1) ** 2, np.zeros(2))
+    nearest = optimize.minimize_scalar(lambda v: np.hypot(3 + (v - 1) ** 2, v))
+    assert point.index == pytest.approx(nearest.fun, abs=1e-3)
+
+
+def test_a_curvature_beyond_the_formula_gives_no_second_order_index():
+    def margin(u):
+        return 3 - u[:, 0] - 0.16 * u[:, 1] ** 2
+
+    assert np.isnan(sorm(margin, form(margin, np.zeros(2))))
 
 
 @pytest.mark.parametrize(
