@@ -7,6 +7,7 @@ scale that gives the hub its sigma. Only the few series that the descriptors tak
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import cholesky
 
 from surrogate.arrays import Array
 from surrogate.loads.descriptors import Recipe, describe
@@ -16,6 +17,7 @@ _FACTORS = 160
 # Above this frequency [Hz] so many eddies pass the rotor that the series are Gaussian.
 _GAUSSIAN_FROM = 0.15
 _DECAY, _DECAY_AT_REST = 12.0, 0.12
+_LEAST_COHERENCE = 1e-9
 
 
 def _integral_scale(recipe: Recipe) -> float:
@@ -33,10 +35,17 @@ def _mixing(recipe: Recipe) -> tuple[Array, Array]:
     if np.hypot(y, z).min() > 1e-3:
         y, z, weights = np.append(y, 0), np.append(z, 0), np.pad(weights, ((0, 0), (0, 1)))
     weights = np.vstack([weights, np.hypot(y, z) <= 1e-3])
-    distance = np.hypot(y[:, None] - y, z[:, None] - z)
+    distances, which = np.unique(np.hypot(y[:, None] - y, z[:, None] - z), return_inverse=True)
     least = _DECAY * _DECAY_AT_REST / _integral_scale(recipe)
     rates = np.geomspace(least, 20 / min(recipe.dy, recipe.dz), _FACTORS)
-    return rates, np.array([weights @ np.linalg.cholesky(np.exp(-r * distance)) for r in rates])
+
+    def mixed(rate: float) -> Array:
+        # Single precision halves the time, and the floor keeps out numbers that underflow slowly.
+        coherence = (np.exp(-rate * distances) + _LEAST_COHERENCE).astype(np.float32).take(which)
+        root = cholesky(coherence.T, lower=True, overwrite_a=True, check_finite=False)
+        return weights.astype(np.float32) @ root
+
+    return rates, np.array([mixed(rate) for rate in rates], float)
 
 
 @lru_cache(maxsize=200)
@@ -56,7 +65,8 @@ def descriptor_moments(recipe: Recipe, wind_speed: float) -> tuple[Array, Array]
     phases, normals = _random(low, len(frequency) - low, *mixing.shape[1:])
     roots = np.asarray(np.linalg.qr(mixing.transpose(0, 2, 1), mode="r")).transpose(0, 2, 1)
     waves = np.concatenate([mixing[nearest[:low]] @ phases, roots[nearest[low:]] @ normals])
-    waves = waves.view(complex).transpose(2, 1, 0) * np.sqrt(spectrum[: len(frequency)])
+    waves = waves.view(complex).transpose(2, 1, 0).astype(np.complex64, "C")
+    waves *= np.sqrt(spectrum[: len(frequency)]).astype(np.float32)
     hub_variance = (
         np.sum(np.abs(waves[:, -1]) ** 2, axis=1) + spectrum[len(frequency) :].sum()
     ) / 2

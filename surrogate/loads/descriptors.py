@@ -104,16 +104,21 @@ def describe_field(recipe: Recipe, wind_speed: float, u: Array) -> Array:
     return describe(recipe, wind_speed, amplitudes[None, :, 1 : len(recipe.frequencies) + 1])[0]
 
 
-def describe(recipe: Recipe, wind_speed: float, amplitudes: NDArray[np.complex128]) -> Array:
-    """Return a row of descriptors per field, from amplitudes (fields, series, frequencies)."""
+def describe(recipe: Recipe, wind_speed: float, amplitudes: NDArray[np.complexfloating]) -> Array:
+    """Return a row of descriptors per field, from amplitudes (fields, series, frequencies).
+
+    The series take the precision of the amplitudes.
+    """
     frequency = recipe.frequencies
     steps = 2 * (len(frequency) + 1)
 
-    def in_time(part: NDArray[np.complex128]) -> Array:
-        return np.fft.irfft(np.insert(part, 0, 0, axis=-1), steps) * steps / 2
+    def in_time(part: NDArray[np.complexfloating]) -> Array:
+        halves = np.zeros((*part.shape[:-1], steps // 2 + 1), amplitudes.dtype)
+        np.multiply(part, 0.5, out=halves[..., 1:-1])
+        return np.fft.irfft(halves, steps, norm="forward")
 
     # In the turbulence of class B, as shares of the rated speed.
-    amplitudes = amplitudes * 0.14 * (0.75 * wind_speed + 5.6) / recipe.rated_speed
+    amplitudes = amplitudes * (0.14 * (0.75 * wind_speed + 5.6) / recipe.rated_speed)
     mean = wind_speed / recipe.rated_speed
     series = in_time(amplitudes)
     followed = in_time(amplitudes[:, 0] / np.hypot(1, (frequency / _SLOW) ** 2))
@@ -125,7 +130,7 @@ def describe(recipe: Recipe, wind_speed: float, amplitudes: NDArray[np.complex12
     sheared = _SHEAR * mean * 0.75 * recipe.radius / recipe.hub_height
     blades = []
     for start in 2 * np.pi * np.arange(3) / 3:
-        waves = _harmonics(azimuth + start)[1:]
+        waves = _harmonics(azimuth + start)[1:].astype(series.dtype)
         blades.append(np.einsum("fst,st->ft", series[:, 1:], waves) + sheared * waves[0])
     thrust = steady + 1.5 * gain * fast
     detuned = frequency * recipe.hub_height / _TOWER_FREQUENCY_BY_HEIGHT

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from surrogate.io.stored.load_table import read_load_table, write_load_table
+from surrogate.io.stored.load_table import read_bundled, read_load_table, write_load_table
 from surrogate.io.stored.model_file import bundled_table
+from surrogate.loads.table import LoadTable
 from surrogate.study.runner import run_study
 
 SETTINGS = """kind = "turbine_comparison"
@@ -20,11 +21,11 @@ turbine = {cut_in = 4, rated_speed = 11, cut_out = 25, hub_height = 180, rotor_d
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "study.toml").write_text(SETTINGS)
-    table = read_load_table(bundled_table("nrel5mw"))
+    table = read_bundled(bundled_table("nrel5mw"))
     runs = table.runs.assign(status="ok", note="")
     runs[["del_TwrBsMyt_m4", "max_TwrBsMyt"]] *= 8
     runs[["run", "wind_speed"]].to_csv(tmp_path / "design.csv", index=False)
-    write_load_table(tmp_path / "loads.csv", table.with_runs(runs))
+    write_load_table(tmp_path / "loads.csv", LoadTable(runs, table.units))
     return tmp_path
 
 

@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 
 from surrogate.errors import InputError
-from surrogate.io import bundled_table, read_load_table
+from surrogate.io import load_model
 from surrogate.surfaces.fitting import MOST_RUNS, fit_model
+from surrogate.surfaces.response import Load, fit_response
 
 
 @pytest.fixture
@@ -111,10 +112,8 @@ def test_points_derive_sigma_from_ti_and_catch_unit_slips(nrel5mw):
 
 def test_auto_passes_over_a_surface_that_collapses_where_no_damage_is_done():
     """The root of the 10 MW's torque falls to nothing in strong, smooth wind, which has no runs."""
-    runs = read_load_table(bundled_table("iea10mw")).runs
-    inputs = ["sigma", "shear", "air_density", "inflow_angle"]
-    model = fit_model(runs, inputs=inputs, loads={"del_LSSGagMxa_m6": 6})
-    (torque,) = model.loads.values()
+    model, name = load_model("iea10mw"), "del_LSSGagMxa_m6"
+    torque = fit_response(model.layout, Load(name, 6), model.runs[[name]].to_numpy(), "auto")
     assert torque.ranking["kriging"] < torque.ranking[torque.method]
     # Direct runs there give about 170 kN-m.
     assert 85 < torque.mean([20, 0.9, 0.2, 1.225, 0]).item() < 340
