@@ -123,6 +123,8 @@ class LoadModel(Shown):
     @cached_property
     def quadratic(self) -> "LoadModel | None":
         """A plain quadratic of the same runs, to compare with; None if they are too few for it."""
+        if self.family:
+            return None
         if (stored := self.stored_quadratic) and stored.keys() >= self.loads.keys():
             return replace(self, loads={name: stored[name] for name in self.loads}, extremes={})
         try:
@@ -186,11 +188,24 @@ class LoadModel(Shown):
 
     def load(self, name: str) -> Response:
         """Return a DEL's response, or say which there are."""
+        if self.family and name in self.left_out:
+            raise InputError(
+                f"The model {self.name} leaves out {self.left_out[name]} ({name}). It gives only "
+                f"the loads that carry over from other turbines: {', '.join(self.loads)}."
+            )
         if name not in self.loads:
             raise InputError(
                 f"The model {self.name} has no load {name!r}. {suggest(name, self.loads)}"
             )
         return self.loads[name]
+
+    def check_simulated(self, purpose: str) -> None:
+        """Refuse a blend of other turbines' models, for a `purpose` such as "be saved"."""
+        if self.family:
+            raise InputError(
+                f"The model {self.name} is a blend of other turbines, so it cannot {purpose}. "
+                "That needs a model that is fitted to your own turbine's runs."
+            )
 
     def only(self, loads: Iterable[str]) -> "LoadModel":
         """Return the model with these loads and their extremes. A verdict names the others."""
@@ -263,6 +278,7 @@ class LoadModel(Shown):
 
     def refit(self, method: str, names: Iterable[str] | None = None) -> "LoadModel":
         """Return the model with another method on the same runs; by default its DELs only."""
+        self.check_simulated("be fitted again")
         known = self.loads | self.extremes
         fitted = {}
         for name in self.loads if names is None else names:

@@ -37,6 +37,8 @@ from surrogate.surfaces.table import Tabulation, grid_of
 from surrogate.surfaces.validation import Validation
 
 FORMAT, FORMAT_VERSION = "wind-surrogate load model", 4
+#: The name of the model that a data sheet gets. No file holds it.
+GENERIC = "generic"
 MOST_BYTES = 200_000_000
 _BUNDLED = Path(__file__).parents[2] / "data"
 _KERNEL_KEYS = ("amplitude", "lengths", "warps")
@@ -65,6 +67,11 @@ def load_model(path_or_name: str | Path, folder: Path = Path()) -> LoadModel:
     path, read_table, states = folder / path_or_name, None, None
     if not path.is_file():
         path = Path(path_or_name)
+        if str(path) == GENERIC:
+            raise InputError(
+                f"{GENERIC} has no loads of its own. It gives a site's load indices for a data "
+                "sheet: in a study with [turbine], or in 'surrogate assess' with --rated-power."
+            )
         if str(path) not in bundled_models():
             raise InputError(
                 f"{path} is neither a model file nor a bundled model. "
@@ -115,6 +122,7 @@ def _reading(path: Path) -> Iterator[None]:
 
 def save_model(model: LoadModel, path: str | Path) -> None:
     """Write a model file, whole or not at all."""
+    model.check_simulated("be saved")
     record = {
         "format": FORMAT,
         "version": FORMAT_VERSION,
