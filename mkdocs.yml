@@ -31,6 +31,7 @@ nav:
       - how-to/farms.md
       - how-to/climate.md
       - how-to/terrain.md
+      - how-to/what-if.md
       - how-to/curtailment.md
       - how-to/verify.md
       - how-to/consumed.md
@@ -55,6 +56,7 @@ nav:
   - Reference:
       - reference/study-file.md
       - reference/results.md
+      - reference/variants.md
       - reference/commands.md
       - reference/files.md
       - reference/limits.md

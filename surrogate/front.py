@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -25,8 +25,12 @@ from surrogate.study.site.inputs import IN_MEMORY, Inputs
 from surrogate.study.site.mast import MastSettings, mast_analysis
 from surrogate.study.site.result import SiteAssessment, assess_site
 from surrogate.study.site.settings import Settings
+from surrogate.study.site.variants import merged
 from surrogate.surfaces.fitting import fit_model
 from surrogate.surfaces.model import LoadModel, Turbine
+
+if TYPE_CHECKING:
+    from surrogate.study.site.compared import Compared
 
 File = str | PathLike[str]
 
@@ -95,12 +99,32 @@ def assess(
         content["turbine"] = sheet | ({"curves": keys.pop("thrust")} if "thrust" in keys else {})
         if not keys:
             content.pop("farm", None)
-    checked_settings = checked(Settings, _merged(content, settings or {}), "assess")
+    checked_settings = checked(Settings, merged(content, settings or {}), "assess")
     with threadpool_limits(1):
         found = assess_site(checked_settings, Path(), inputs)
     whose = found.basis.model.name if turbine is None else found.basis.sheet.name or "The turbine"
     title = checked_settings.title or f"{whose} at {found.position.climate.name}"
     return replace(found, settings=checked_settings.model_copy(update={"title": title}))
+
+
+def compare(
+    *studies: SiteAssessment | File | Mapping[str, SiteAssessment | File],
+    variants: Mapping[str, Mapping[str, Any]] | None = None,
+) -> "Compared":
+    """Set options side by side. Differences count from the first, and shared errors cancel in them.
+
+    Parameters
+    ----------
+    studies
+        Site studies by name, folder or file, results of `assess`, or a mapping of names to either.
+    variants
+        By name, the keys in which each variant of every study differs, such as
+        `{"IA": {"design": {"class": "IA"}}}`. Default: those that each study lists.
+    """
+    from surrogate.study.site.compared import compare_studies
+
+    named = [one.items() if isinstance(one, Mapping) else [(None, one)] for one in studies]
+    return compare_studies([pair for pairs in named for pair in pairs], variants)
 
 
 def read_mast(
@@ -198,11 +222,3 @@ def _class_keys(design: DesignClass | str) -> dict[str, Any]:
         return {"class": design}
     keys = dict(vars(design))
     return {"class": keys.pop("name"), **keys}
-
-
-def _merged(first: Mapping[str, Any], second: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(first)
-    for key, value in second.items():
-        are_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
-        merged[key] = _merged(merged[key], value) if are_tables else value
-    return merged

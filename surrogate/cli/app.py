@@ -14,6 +14,8 @@ COMMANDS = {
         "init": ("init", "Write a commented starter study."),
         "study": ("study", "Run a study and write its report."),
         "assess": ("assess", "Assess a site or farm without a study file."),
+        "compare": ("compare", "Set studies and their variants side by side."),
+        "explore": ("explore", "Drag turbines and try other choices, in a browser."),
         "curtail": ("curtail", "Find the curtailment that loses least energy."),
         "verify": ("verify", "Settle a close verdict by direct simulation."),
         "climate": ("climate", "Derive a site climate from mast records."),

@@ -54,5 +54,5 @@ def command(
     check_folder(folder, ["study.toml", *MAIN_FILES])
     found, content, inputs = run_with_plan(path, keys)
     with_plan = toml_text({**content, "folder": folder_from(folder, inputs)})
-    deliver(found, folder, {"study.toml": with_plan})
+    deliver(found, out, {"study.toml": with_plan})
     message(f"The study with this plan: {folder / 'study.toml'}")

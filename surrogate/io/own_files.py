@@ -18,15 +18,22 @@ from surrogate.io.unread import listed
 from surrogate.io.writing import as_bytes, json_text, write_together
 
 CHECKSUMS = ".surrogate-checksums"
+_EARLIER = "earlier"
 _MOST_NAMED = 5
 _SECONDS_OF_ONE_RUN = 5.0
 _EXPORTED = ("climate", "samples", "distributions", "correlations", "quadratic")
 
 
-def write_folder(folder: Path, files: Mapping[str, str | bytes], sweep: str | None = None) -> None:
+def write_folder(
+    folder: Path,
+    files: Mapping[str, str | bytes],
+    sweep: str | None = None,
+    keep_if_other: str | None = None,
+) -> Path | None:
     """Write files by their names in a folder: all of them, or none if one would replace a user's.
 
     Our earlier files in the subfolder `sweep` are removed. Two writers take turns.
+    If our file `keep_if_other` changes, the earlier set goes to a subfolder, which is returned.
     """
     contents = {name: as_bytes(content) for name, content in files.items()}
     new = {name: _checksum(content) for name, content in contents.items()}
@@ -45,7 +52,17 @@ def write_folder(folder: Path, files: Mapping[str, str | bytes], sweep: str | No
             for draft in (folder / name).parent.glob(f".{glob.escape(Path(name).name)}.*.part"):
                 draft.unlink()  # of a writer that was killed
         every = {CHECKSUMS: json_text(sums), **contents, **dict.fromkeys(outdated)}
-        write_together({folder / name: content for name, content in every.items()})
+        kept, copies = None, {}
+        if keep_if_other in ours and ours[keep_if_other] != new[keep_if_other]:
+            kept = _next_number(folder / _EARLIER)
+            copies = {kept / name: (folder / name).read_bytes() for name in ours}
+        write_together({**copies, **{folder / name: content for name, content in every.items()}})
+    return kept
+
+
+def _next_number(folder: Path) -> Path:
+    taken = (int(path.name) for path in folder.glob("*") if path.name.isdecimal())
+    return folder / str(max(taken, default=0) + 1)
 
 
 def check_folder(folder: Path, names: Iterable[str]) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from surrogate.io.own_files import write_folder
-from surrogate.io.writing import csv_text, json_text, workbook_bytes
+from surrogate.io.writing import csv_text, json_text, workbook_bytes, write_atomic
 from surrogate.report.blocks import Section, TableBlock, Text
 from surrogate.report.page import render_page
 from surrogate.study.runner import Study
@@ -26,7 +26,21 @@ def write_study(study: Study, folder: str | Path, beside: Mapping[str, str] | No
     If anything fails, the files of an earlier run stay as they were. A file that is not ours, or
     was changed since, is never replaced. `beside` are further files of the same set, by name.
     """
-    folder, tables = Path(folder), study.found.tables
+    write_folder(Path(folder), {**result_files(study), **(beside or {})}, sweep="tables")
+    return Path(folder) / "report.html"
+
+
+def write_report(study: Study, path: Path) -> Path:
+    """Write the report to a file that ends in .html, or else all results to a folder."""
+    if path.suffix.lower() != ".html":
+        return write_study(study, path)
+    write_atomic(path, report_page(study))
+    return path
+
+
+def result_files(study: Study) -> dict[str, str | bytes]:
+    """Return the content of each file of the results, by its name."""
+    tables = study.found.tables
     results = {
         "format": RESULTS_VERSION,
         "name": study.name,
@@ -42,9 +56,7 @@ def write_study(study: Study, folder: str | Path, beside: Mapping[str, str] | No
     files["tables.xlsx"] = workbook_bytes(
         {name: table for name, table in tables.items() if len(table) <= _MOST_ROWS_IN_WORKBOOK}
     )
-    files |= {"report.html": report_page(study), "results.json": json_text(results)}
-    write_folder(folder, {**files, **(beside or {})}, sweep="tables")
-    return folder / "report.html"
+    return files | {"report.html": report_page(study), "results.json": json_text(results)}
 
 
 def report_page(study: Study) -> str:
@@ -74,7 +86,7 @@ def _rows(name: str, table: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def _inputs(study: Study) -> Section:
-    heading = ("title", "description")
+    heading = ("title", "description", "variants")
     rows = list(_rows("", {key: at for key, at in study.settings.items() if key not in heading}))
     versions = ", ".join(f"{library} {number}" for library, number in study.versions.items())
     return Section(

@@ -12,7 +12,7 @@ from surrogate.climate.conditions import ASSUMED
 from surrogate.climate.height import at_height
 from surrogate.climate.iec import sigma_per_ti15
 from surrogate.climate.mast.summary import notes_in_short
-from surrogate.climate.site import SiteClimate
+from surrogate.climate.site import CURVES, SiteClimate
 from surrogate.climate.stability import StabilityWind, lumped_climate
 from surrogate.errors import InputError
 from surrogate.farm.layout import Layout
@@ -25,6 +25,7 @@ from surrogate.io.sites.windio import ENDINGS, read_plant
 from surrogate.io.sites.wti import with_wti
 from surrogate.io.stored.climate_file import read_climate
 from surrogate.io.tables.frames import NamedFrame
+from surrogate.io.unread import collected
 from surrogate.report.part import Part, alerting, joined
 from surrogate.study.settings import Line, Name, Strict, checked
 from surrogate.study.site import overrides
@@ -34,7 +35,7 @@ from surrogate.verdict.basis import DesignBasis
 
 _BySector = Annotated[list[NonNegativeFloat], Field(min_length=1, max_length=MAX_SECTORS)]
 _ANY_WIND = [[1.0], [8.0], [2.0]]  # which the flow model's replaces
-_SOURCES = {"file", "mast", "rose", "weibull_scale"}
+SOURCES = {"file", "mast", "rose", "weibull_scale"}
 ONE_SOURCE = (
     "give exactly one of file, [site.mast], [site.rose], or weibull_scale and weibull_shape."
 )
@@ -83,7 +84,11 @@ class SiteSettings(Strict):
     inflow_angle: float | None = None
     v50: Annotated[float, Field(gt=0, lt=150)] | None = None
     terrain_factor: Annotated[float, Field(ge=0.8, le=2)] | None = None
+    #: On the ambient turbulence, to try what more or less of it would do.
+    turbulence_factor: Annotated[float, Field(ge=0.5, le=2)] | None = None
     hub_height: Annotated[float, Field(ge=5, le=500)] | None = None
+    #: At which this table's numbers hold, if that is not the hub [m].
+    height: Annotated[float, Field(ge=5, le=500)] | None = None
     #: East and north in the layout's coordinates; or one distance for all turbines [m].
     mast_position: tuple[float, float] | None = None
     mast_distance: NonNegativeFloat | None = None
@@ -104,13 +109,14 @@ class SiteSettings(Strict):
         for key, needed in pairs.items():
             if key in given and needed not in given:
                 raise ValueError(f"the key {needed!r} is missing: {key} and {needed} go together.")
-        if len(given & _SOURCES) > 1:
+        if len(given & SOURCES) > 1:
             raise ValueError(ONE_SOURCE)
         if "ti15_std" in given and "sigma_std" in given:
             raise ValueError("give the spread of turbulence as ti15_std or as sigma_std, not both.")
         if "ti15" in given and given & {"sigma_mean", "sigma_std"}:
             raise ValueError("give turbulence as ti15 or as sigma_mean and sigma_std, not both.")
-        for key in given & {"ti15", "sigma_mean", "sigma_std", "shear"} if self.stability else ():
+        of_a_class = {"ti15", "sigma_mean", "sigma_std", "shear", "turbulence_factor"}
+        for key in given & of_a_class if self.stability else ():
             raise ValueError(f"leave out {key}: each class of [site.stability] gives its own.")
         if {"mast_position", "mast_distance"} <= given:
             raise ValueError("give mast_position or mast_distance, not both.")
@@ -121,7 +127,7 @@ class SiteSettings(Strict):
     @property
     def has_wind(self) -> bool:
         """Whether the table names a source of wind speeds."""
-        return any(getattr(self, key) is not None for key in _SOURCES)
+        return any(getattr(self, key) is not None for key in SOURCES)
 
     def by_mast(self) -> dict[str, "SiteSettings"]:
         """Return the table of each of `masts`, or else this one."""
@@ -195,6 +201,12 @@ def climates_of_file(path: Path, turbines: Sequence[str]) -> dict[str, SiteClima
     return source.climates
 
 
+def wind_of_table(site: SiteSettings, folder: Path) -> list[SiteClimate]:
+    """Return the climates of a table's file or numbers as they stand, before its other keys."""
+    with collected():  # told when the study was read
+        return list(_source(site, None, folder).climates.values())
+
+
 def read_ambient(
     site: SiteSettings,
     basis: DesignBasis,
@@ -206,7 +218,8 @@ def read_ambient(
 
     `hub_height` is that of a data sheet [m]. A climate that states no height is taken to be there.
     """
-    site = site.model_copy(update={"hub_height": hub_height}) if hub_height else site
+    hub, stated_at = hub_height or site.hub_height, site.height or hub_height
+    site = site.model_copy(update={"hub_height": stated_at}) if stated_at else site
     keys = site.model_dump(exclude_none=True)
     examples = overrides.example_keys(keys)
     own = {key: value for key, value in keys.items() if key not in examples}
@@ -218,25 +231,39 @@ def read_ambient(
     later = {key: value for key, value in own.items() if not (site.mast and key in ASSUMED)}
     overriding = [*source.overriding]
     classes = class_winds(site.stability or {}, site.roughness, basis.sheet.filled(basis.modelled))
-    climates, used = {}, set()
+    climates, used, factor = {}, set(), site.turbulence_factor or 1
     for name, climate in source.climates.items():
         overriding += overrides.overriding_keys(later, climate)
-        if hub_height and climate.height is None:
-            climate = replace(climate, height=hub_height)
+        if stated_at and climate.height is None:
+            climate = replace(climate, height=stated_at)
         if site.turbulence:
             climate = with_wti(climate, folder / site.turbulence)
             overriding += {"ti15", "sigma_mean"} & own.keys()
         unused = [key for key in examples if getattr(climate, key) is not None]
         used |= set(examples) - set(unused)
-        climates[name] = _completed(climate, _without(site, unused), classes)
+        climate = _completed(climate, _without(site, unused), classes)
+        climate = at_height(climate, hub) if hub else climate
+        climates[name] = _rougher(climate, factor) if factor != 1 else climate
     told = overrides.alerts(
         Path(site.file).name if site.file else next(iter(climates)),
         list(dict.fromkeys(overriding)),
         [key for key in examples if key not in used],
         [key for key in examples if key in used],
     )
-    found = joined([alerting(told), source.found])
+    scaled = [f"The ambient turbulence is multiplied by {factor:g} (turbulence_factor)."]
+    found = joined([alerting([*told, *scaled * (factor != 1)]), source.found])
     return replace(source, climates=climates, stability=classes, found=found)
+
+
+def _rougher(climate: SiteClimate, factor: float) -> SiteClimate:
+    """Return a climate with every period's sigma times a factor."""
+    known = {name: getattr(climate, name) for name in ("sigma_mean", "sigma_std", *CURVES)}
+    changes = {name: factor * sigma for name, sigma in known.items() if sigma is not None}
+    if (record := climate.measurement) and record.roughest:
+        speeds, sigmas = record.roughest
+        roughest = speeds, tuple(factor * sigma for sigma in sigmas)
+        changes["measurement"] = replace(record, roughest=roughest)
+    return replace(climate, **changes)
 
 
 def _without(site: SiteSettings, keys: Sequence[str]) -> SiteSettings:

@@ -15,7 +15,6 @@ from surrogate.farm.farm import Farm
 from surrogate.farm.layout import make_layout
 from surrogate.io.stored.load_table import read_load_table
 from surrogate.io.unread import collected
-from surrogate.io.writing import write_atomic
 from surrogate.report.part import Part, alerting, joined
 from surrogate.study.runner import study_of
 from surrogate.study.site.bases import open_bases
@@ -167,16 +166,13 @@ class SiteAssessment(Assessment):
 
     def write_report(self, path: str | PathLike[str]) -> Path:
         """Write the report to a file that ends in .html, or else all results to a folder."""
-        from surrogate.study.output import report_page, write_study
+        from surrogate.study.output import write_report
         from surrogate.study.site.run import report
 
         path = Path(path)
         with threadpool_limits(1):
             study = study_of(self.settings, path.stem, report(self))
-        if path.suffix.lower() != ".html":
-            return write_study(study, path)
-        write_atomic(path, report_page(study))
-        return path
+        return write_report(study, path)
 
 
 def assess_site(settings: Settings, folder: Path, inputs: Inputs = FROM_FILES) -> SiteAssessment:

@@ -185,6 +185,8 @@ class Settings(StudySettings):
     #: By position, the load table of its runs from `surrogate verify`.
     verify: dict[str, str] = Field(default_factory=dict)
     reliability: ReliabilitySettings | None = None
+    #: By name, the keys in which each variant differs. They are checked when it is assessed.
+    variants: dict[str, dict[str, Any]] = Field(default_factory=dict, max_length=100)
 
     @model_validator(mode="before")
     @classmethod
