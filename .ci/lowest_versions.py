@@ -10,5 +10,6 @@ for requirement in (
     *extras["formats"],
     *extras["cluster"],
     *extras["mann"],
+    *extras["explore"],
 ):
     print(requirement.replace(">=", "=="))

@@ -8,6 +8,7 @@ SPEED = (
     "study",
     "loads",
     "farm",
+    "explore",
     "mast",
     "tables",
     "surface_speed",

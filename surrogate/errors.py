@@ -16,6 +16,7 @@ EXTRAS = {
     "shapefile": "pyshp",
     "netcdf": "xarray h5netcdf h5py",
     "parquet": "pyarrow",
+    "explore": "flask",
 }
 
 

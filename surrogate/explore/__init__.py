@@ -1,0 +1,1 @@
+"""The page on which a user tries changes to a site study."""
