@@ -59,7 +59,7 @@ def controls(explorer: Explorer, state: PageState) -> View:
         or ("Data sheet" if start.settings.turbine else basis.model.name),
         "hub_height": hub_heights(start),
         "turbulence_factor": start.settings.site.turbulence_factor or 1,
-        "shear": ambient_wind(start)["shear"],
+        "shear": None if start.position.climate.shear is None else ambient_wind(start)["shear"],
         "life": basis.life,
         "places": list(places_of(start).values()),
     }

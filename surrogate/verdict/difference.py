@@ -167,7 +167,9 @@ def _samples(indices: Sequence[_Index]) -> Array:
 
 
 def _sampled(value: float, samples: Array) -> Change:
-    return Change(value, *np.quantile(samples, [0.05, 0.95]).round(9).tolist())
+    """A change of the worst of several figures is skewed, and its interval still holds `value`."""
+    low, high = np.quantile(samples, [0.05, 0.95]).round(9).tolist()
+    return Change(value, min(low, value), max(high, value))
 
 
 @dataclass(frozen=True)

@@ -127,12 +127,13 @@ function showControls() {
   choices("turbine", own.turbine, Object.keys(opening.turbines));
   const numbers = {
     hub_height: hub ?? (own.hub_height.length === 1 ? own.hub_height[0] : ""),
-    turbulence_factor: own.turbulence_factor, shear: Number(own.shear.toFixed(2)), life: own.life,
+    turbulence_factor: own.turbulence_factor, shear: own.shear?.toFixed(2), life: own.life,
   };
   byId("hub_height").placeholder = own.hub_height.join(", ");
   for (const id of CONTROLS) {
     const control = byId(id), value = String(state[id] ?? numbers[id] ?? "");
-    control.dataset.own = numbers[id] ?? "";
+    // The site's own shear is a mean over its sectors, so one exponent of that value is a change.
+    control.dataset.own = id === "shear" ? "" : (numbers[id] ?? "");
     // An answer that comes late must not replace what is being typed.
     if (!control.dataset.isTyping) control.value = value;
     control.classList.toggle("changed", id in state);

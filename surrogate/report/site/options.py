@@ -37,7 +37,7 @@ def change_text(row: Mapping[str, Any], figure: str) -> str:
     if not math.isfinite(low + high):
         return f"{texts[0]} (undefined)"
     if len(set(texts)) == 1:
-        return texts[0] if float(texts[0].replace(",", "")) else "0"
+        return texts[0] if round(value, 6) else "0"
     return "{} ({} to {})".format(*texts)
 
 

@@ -25,7 +25,8 @@ from surrogate.verdict.position import FarmPosition
 
 #: These keys change no figure of a comparison, or show better in what they lead to.
 _NOT_LISTED = (
-    *("title", "description", "author", "date", "folder", "variants", "curtail", "reliability"),
+    *("title", "description", "author", "date", "folder", "variants", "curtail", "layout"),
+    "reliability",
     *("uncertainty.samples", "uncertainty.seed", "uncertainty.thesis_cases"),
     *("model.name", "turbine.hub_height", "site.hub_height", "site.height", "site.name"),
     *("farm.sizes", "farm.moved"),
