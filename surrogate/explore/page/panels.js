@@ -58,7 +58,7 @@ export function showTurbine(farm, chosenLoad, choose) {
 }
 
 export function showChange({ kept, changes, inputs, warnings }, leftOut) {
-  const was = `It was ${kept.verdict}, at an index of ${kept.load_index.toFixed(3)}.`;
+  const was = `It was ${kept.verdict}, with ${kept.component} at ${kept.load_index.toFixed(3)}.`;
   byId("change").classList.remove("stale");
   byId("change").replaceChildren(...(inputs.length ? [
     html("dl", {}, ...Object.entries(CHANGES).flatMap(([key, name]) => [html("dt", {}, name), html("dd", {}, changes[key])])),

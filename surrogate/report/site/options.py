@@ -23,7 +23,8 @@ _INTERVALS = (
     "In brackets is the 90 % interval of the change itself. Options that rest on one load model "
     "and one wind record share their errors, and most of those cancel. So a change can be sure "
     "where each option's own figure is not. The energy's interval holds the wind speed, the air "
-    f"density, and an assumed {WAKE_LOSS_COV:.0%} of the wake loss."
+    f"density, and an assumed {WAKE_LOSS_COV:.0%} of the wake loss. Where another load limits, "
+    "the life tells more than the index."
 )
 
 

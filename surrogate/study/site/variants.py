@@ -154,6 +154,10 @@ def variant_of(base: SiteAssessment, keys: Keys, name: str = "variant") -> SiteA
     }
     # A value from Python holds only as long as no key names a file in its place.
     replaced: dict[str, Any] = {key: None for key, own in names.items() if own != [IN_MEMORY]}
+    model, named = base.basis.model, settings.model
+    is_as_opened = not (named.rename or model.family or base.settings.farm_keys.types)
+    if named.name and named == base.settings.model and is_as_opened:
+        replaced["model"] = model  # Opening it again would take longer than the assessment.
     try:
         with threadpool_limits(1):
             return assess_site(settings, base.folder, replace(base.given, **replaced))
