@@ -29,7 +29,7 @@ WAKE_LOSS_COV = 0.2
 #: Of each load, this many of the most loaded positions may turn out to be the worst.
 _RIVALS = 8
 _SAMPLES, _SPEED_STEP = 2**14, 0.01
-_SCALE, _DENSITY = PARAMETERS.index("weibull_scale"), PARAMETERS.index("air_density")
+_SCALE, _SHEAR, _DENSITY = map(PARAMETERS.index, ("weibull_scale", "shear", "air_density"))
 
 
 class Change(NamedTuple):
@@ -52,19 +52,34 @@ class _Index(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """An assessment, and by position what its wind rests on. Equal `winds` share their errors."""
+    """An assessment, and by position what its wind rests on. Equal `winds` share their errors.
+
+    `first` is the one that changes count from, unless it is this one.
+    """
 
     assessment: Assessment = field(repr=False)
     winds: Mapping[str, Hashable]
+    first: "Estimate | None" = None
 
-    def _source(self, at: PositionResult, part: str) -> tuple[Hashable, float]:
-        """Return the name of a part of a climate's errors, and the sign with which it acts."""
-        climate = at.position.climate
+    def _of_climate(self, at: PositionResult, slopes: Array, parts: Mapping[str, Array]) -> Errors:
+        """Return what each part of the climate's errors does to a figure with these slopes."""
+        climate, wind = at.position.climate, self.winds[at.position.name]
+        record, signs, slopes = climate.measurement, {}, slopes.copy()
+        if record and record.height and climate.height:
+            signs["height"] = math.copysign(1, climate.height - record.height)
+        elif not record and self.first and wind in self.first.winds.values():
+            # Without a part for the height, it is the shear that makes another hub's wind unsure.
+            heights = climate.height, self.first.assessment.position.climate.height
+            rise = math.log(heights[0] / heights[1]) if heights[0] and heights[1] else 0
+            slopes[_SHEAR] += slopes[_SCALE] * climate.overall_weibull()[0] * rise
         # How far the wind differs from the mast's is another matter at each turbine.
-        place = at.position.name if part == "distance" else None
-        cup = climate.measurement and climate.measurement.height
-        is_below = part == "height" and cup and (climate.height or cup) < cup
-        return (self.winds[at.position.name], part, place), -1.0 if is_below else 1.0
+        places = {"distance": at.position.name}
+        return {
+            (wind, part, places.get(part)): signs.get(part, 1)
+            * slopes
+            @ triangular_root(covariance)
+            for part, covariance in parts.items()
+        }
 
     def _index(self, at: PositionResult, load: str) -> _Index:
         found = at.fatigue[load]
@@ -79,9 +94,7 @@ class Estimate:
             (_surface(at, load), load, found.m, len(error)): error,
             (load, found.site.value): np.array([noise]),
         }
-        for part, covariance in found.covariances.items():
-            source, sign = self._source(at, part)
-            errors[source] = sign * found.slopes @ triangular_root(covariance)
+        errors |= self._of_climate(at, found.slopes, found.covariances)
         return _Index(load, found.index.value, found.life, found.m, errors)
 
     @cached_property
@@ -110,11 +123,8 @@ class Estimate:
             gradient = np.zeros(len(PARAMETERS))
             gradient[_SCALE] = slope / at.position.climate.overall_weibull()[0]
             gradient[_DENSITY] = slope / 3 / STANDARD_AIR_DENSITY  # it acts by its cube root
-            for part, covariance in at.limiting.covariances.items():
-                source, sign = self._source(at, part)
-                errors[source] = errors.get(source, 0) + sign * gradient @ triangular_root(
-                    covariance
-                )
+            for source, terms in self._of_climate(at, gradient, at.limiting.covariances).items():
+                errors[source] = errors.get(source, 0) + terms
         return float(table["net"].sum()), errors
 
 

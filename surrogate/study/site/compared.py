@@ -54,10 +54,11 @@ class Compared(Shown):
 
     @cached_property
     def _estimates(self) -> dict[str, Estimate]:
-        return {
-            name: Estimate(one, wind_records(one, self.records))
-            for name, one in self.options.items()
-        }
+        found: dict[str, Estimate] = {}
+        for name, one in self.options.items():
+            first = next(iter(found.values()), None)
+            found[name] = Estimate(one, wind_records(one, self.records), first)
+        return found
 
     @cached_property
     def _changes(self) -> dict[str, Changes]:

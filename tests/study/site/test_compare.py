@@ -102,16 +102,18 @@ def test_a_higher_hub_meets_the_wind_of_the_power_law(farm):
     assert compared.differences.loc["Hub height [m]"].tolist() == ["100", "130"]
 
 
-def test_the_energy_interval_is_the_change_in_other_winds(farm):
-    def gain(scale):
-        keys = f"weibull_scale = {scale}"
-        text = STUDY.replace("weibull_scale = 8.0", keys) + "wakes = false\n[uncertainty]\n"
-        (farm / "study.toml").write_text(text + "air_density = 0\nweibull_scale = 0.02")
+@pytest.mark.parametrize(("key", "mean"), [("weibull_scale", 8.0), ("shear", 0.2)])
+def test_a_higher_hub_s_interval_is_its_gain_in_other_winds(farm, key, mean):
+    covs = "".join(f"{name} = {cov}\n" for name, cov in (ONLY_TURBULENCE | {key: 0.02}).items())
+
+    def gain(factor):
+        text = STUDY.replace(f"{key} = {mean}", f"{key} = {mean * factor}")
+        (farm / "study.toml").write_text(f"{text}wakes = false\n[uncertainty]\n{covs}")
         variants = {"high": {"site": {"hub_height": 130}}}
         return surrogate.compare(farm, variants=variants).to_frame().iloc[1]
 
-    spread = abs(gain(8.16)["energy_change"] - gain(7.84)["energy_change"]) / 2
-    assert half_width(gain(8.0), "energy") == pytest.approx(Z * spread, rel=0.15)
+    spread = abs(gain(1.02)["energy_change"] - gain(0.98)["energy_change"]) / 2
+    assert half_width(gain(1), "energy") == pytest.approx(Z * spread, rel=0.15)
 
 
 def test_variants_give_the_figures_of_their_own_studies(cli, farm):
