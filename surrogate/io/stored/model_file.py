@@ -1,8 +1,9 @@
 """A load model as one JSON file: the runs, the fit and its solution, and no code."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from dataclasses import asdict, replace
 from functools import cache, partial
 from pathlib import Path
@@ -14,12 +15,15 @@ from threadpoolctl import threadpool_limits
 
 from surrogate.arrays import Array
 from surrogate.errors import InputError, suggest
+from surrogate.io.inputs import note_input
 from surrogate.io.stored.cache import cached
 from surrogate.io.stored.load_table import read_bundled, read_states
 from surrogate.io.stored.packed import pack, pack_root, unpack
 from surrogate.io.text import read_text
 from surrogate.io.writing import json_text, write_atomic
 from surrogate.loads.peaks import SIDES
+from surrogate.loads.states import OtherStates
+from surrogate.loads.table import LoadTable
 from surrogate.surfaces.basis import Basis, Kind, Terms
 from surrogate.surfaces.domain import Domain
 from surrogate.surfaces.fitting import MOST_INPUTS, MOST_RESPONSES, MOST_RUNS
@@ -64,25 +68,40 @@ def bundled_table(name: str) -> Path:
 
 def load_model(path_or_name: str | Path, folder: Path = Path()) -> LoadModel:
     """Open a model file, which may be named from `folder`, or a bundled model by its name."""
-    path, read_table, states = folder / path_or_name, None, None
-    if not path.is_file():
-        path = Path(path_or_name)
-        if str(path) == GENERIC:
-            raise InputError(
-                f"{GENERIC} has no loads of its own. It gives a site's load indices for a data "
-                "sheet: in a study with [turbine], or in 'surrogate assess' with --rated-power."
-            )
-        if str(path) not in bundled_models():
-            raise InputError(
-                f"{path} is neither a model file nor a bundled model. "
-                f"{suggest(str(path), bundled_models())}"
-            )
-        read_table = cache(partial(read_bundled, bundled_table(str(path))))
-        path = _BUNDLED / path / "model.json"
-        tables = [path.with_name(f"{state}.csv") for state in ("idling", "startup", "shutdown")]
-        states = (
-            cache(partial(read_states, *tables, read=read_bundled)) if tables[0].exists() else None
+    if (path := folder / path_or_name).is_file():
+        return _opened(path)
+    name = str(Path(path_or_name))
+    if name == GENERIC:
+        raise InputError(
+            f"{GENERIC} has no loads of its own. It gives a site's load indices for a data "
+            "sheet: in a study with [turbine], or in 'surrogate assess' with --rated-power."
         )
+    if name not in bundled_models():
+        raise InputError(
+            f"{name} is neither a model file nor a bundled model. {suggest(name, bundled_models())}"
+        )
+    note_input(_BUNDLED / name / "model.json")
+    model = _bundled(name)
+    # The surfaces are shared, with all that they have worked out. What can be changed is not.
+    own = {key: copy(getattr(model, key)) for key in ("loads", "extremes", "runs", "units")}
+    return replace(model, **own)
+
+
+@cache
+def _bundled(name: str) -> LoadModel:
+    tables = [_BUNDLED / name / f"{state}.csv" for state in ("idling", "startup", "shutdown")]
+    return _opened(
+        _BUNDLED / name / "model.json",
+        cache(partial(read_bundled, bundled_table(name))),
+        cache(partial(read_states, *tables, read=read_bundled)) if tables[0].exists() else None,
+    )
+
+
+def _opened(
+    path: Path,
+    read_table: Callable[[], LoadTable] | None = None,
+    states: Callable[[], OtherStates] | None = None,
+) -> LoadModel:
     text = read_text(path, MOST_BYTES)
     try:
         record = json.loads(text)

@@ -73,7 +73,7 @@ def maximise_evidence(
         if dimensions:
             log_lengths, warps = np.split(p[count + 2 :], 2)
             z = warped(u, warps) * np.exp(-log_lengths)
-            distance = scaled_distances(z, z)
+            distance = scaled_distances(*lifted(z))
             decay = np.exp(p[count + 1] - distance)
             slope = (1 + distance) * decay
             kernel = slope + distance**2 / 3 * decay
@@ -134,9 +134,13 @@ def warped(u: Array, warps: Array) -> Array:
     return u * exprel(np.minimum(-warps * u, _MOST_STRETCH))
 
 
-def scaled_distances(a: Array, b: Array) -> Array:
-    """Return sqrt(5) times the distance between each row of `a` and each row of `b`."""
-    squares = a @ (-10 * b.T)
-    squares += 5 * np.einsum("ij,ij->i", a, a)[:, None]
-    squares += 5 * np.einsum("ij,ij->i", b, b)
-    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+def lifted(points: Array) -> tuple[Array, Array]:
+    """Return rows and columns whose products are five times the points' squared distances."""
+    squares, ones = 5 * np.einsum("ij,ij->i", points, points), np.ones(len(points))
+    return np.column_stack([points, squares, ones]), np.vstack([-10 * points.T, ones, squares])
+
+
+def scaled_distances(rows: Array, columns: Array) -> Array:
+    """Return sqrt(5) times the distances between some `lifted` points and others."""
+    squares = rows @ columns
+    return np.sqrt(np.abs(squares, out=squares), out=squares)

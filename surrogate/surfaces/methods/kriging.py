@@ -15,6 +15,7 @@ from surrogate.surfaces.methods.evidence import (
     ALONE,
     Hyperparameters,
     VarianceRule,
+    lifted,
     maximise_evidence,
     scaled_distances,
     warped,
@@ -46,16 +47,21 @@ class Kriging:
     def _centres(self) -> Array:
         return self._place(self.centres)
 
-    def _kernel(self, places: Array) -> Array:
-        distance = scaled_distances(places, self._centres)
-        kernel = distance / 3 + 1  # In place, since the matrices are large.
+    @cached_property
+    def _columns(self) -> Array:
+        return lifted(self._centres)[1]
+
+    def _kernel(self, rows: Array) -> Array:
+        distance = scaled_distances(rows, self._columns)
+        kernel = distance * (1 / 3)
+        kernel += 1  # In place, since the matrices are large.
         kernel *= distance
         kernel += 1
         kernel *= np.exp(np.negative(distance, out=distance), out=distance)
         return kernel
 
     def features(self, x: Array) -> Array:
-        places, trend, count = self._place(x), self.trend.features(x), len(self.centres)
+        places, trend, count = lifted(self._place(x))[0], self.trend.features(x), len(self.centres)
         features = np.empty((len(x), count + trend.shape[1]))
         features[:, count:] = trend
         for rows in row_chunks(len(x), _ROWS_IN_CACHE):
@@ -68,6 +74,7 @@ class Kriging:
         if len(x) >= COMPILED_FROM:
             sides = map(np.ascontiguousarray, (places.T, self._centres, near))
             return sums + kernel_sums(*sides)
+        places = lifted(places)[0]
         for rows in row_chunks(len(x), _ROWS_IN_CACHE):
             sums[rows] += self._kernel(places[rows]) @ near
         return sums
@@ -75,7 +82,7 @@ class Kriging:
     @cached_property
     def _factor(self) -> Array:
         """The kernel's Cholesky triangle, in LAPACK's rectangular packing: half the memory."""
-        kernel = self._kernel(self._centres)
+        kernel = self._kernel(lifted(self._centres)[0])
         kernel[np.diag_indices(len(kernel))] += _JITTER
         return lapack.dtrttf(cholesky(kernel.T, overwrite_a=True, check_finite=False))[0]
 
