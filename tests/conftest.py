@@ -1,3 +1,4 @@
+import gc
 import io
 import os
 from dataclasses import dataclass
@@ -10,8 +11,11 @@ import pandas as pd
 import pytest
 
 from surrogate.cli.app import main
+from surrogate.plots import Plot, as_plotly
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+# As in the command: most objects are the libraries', and searching them often takes long.
+gc.set_threshold(100_000)
 
 
 @dataclass
@@ -31,6 +35,31 @@ def own_cache(tmp_path_factory):
     """Keep solved models out of the user's cache, and the user's out of the tests."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SURROGATE_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+def _form(value):
+    """Return a figure's properties and the kinds of their values."""
+    if isinstance(value, dict):
+        return frozenset((key.rstrip("0123456789"), _form(own)) for key, own in value.items())
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return frozenset(map(_form, value))
+    return type(value)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def checked_figures():
+    """Have plotly check each kind of figure that a test puts on a page."""
+    to_dict, seen = Plot.to_dict, set()
+
+    def checked(plot):
+        if (form := (_form(plot.data), _form(plot.layout))) not in seen:
+            as_plotly({"": plot})
+            seen.add(form)
+        return to_dict(plot)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Plot, "to_dict", checked)
         yield
 
 

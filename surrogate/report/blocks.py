@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import pandas as pd
+
+from surrogate.plots import Plot
 
 Level = Literal["good", "info", "warning", "bad"]
 
@@ -57,9 +59,9 @@ class TableBlock:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """A plotly figure. Two half-width figures in a row stand side by side."""
+    """A figure. Two half-width figures in a row stand side by side."""
 
-    figure: Any
+    figure: Plot
     caption: str = ""
     half: bool = False
 

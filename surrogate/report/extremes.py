@@ -99,7 +99,7 @@ def exceedance_grid(
             loads = distribution.solved(levels, _DRAWN_TOLERANCE)[0]
             figure.add_scatter(x=loads, y=levels, **line, **place)
         figure.update_xaxes(title=label(f"10-minute extreme [{unit}]"), **place)
-    _mark_fifty_years(figure)
+        _mark_fifty_years(figure, **place)
     return figure.update_yaxes(title=_EXCEEDANCE_TITLE, col=1)
 
 
@@ -164,11 +164,7 @@ def _line(name: str, colour: str, in_legend: bool) -> dict[str, Any]:
     return named | {"mode": "lines", "line": {"color": colour}}
 
 
-def _mark_fifty_years(figure: Any) -> None:
-    figure.update_yaxes(type="log", range=[np.log10(_LEAST_EXCEEDANCE), 0], dtick=2, minexponent=0)
-    # All at once, since `add_hline` copies the earlier panels' lines for each further one.
-    level = {"type": "line", "x0": 0, "x1": 1} | dict.fromkeys(("y0", "y1"), FIFTY_YEAR_EXCEEDANCE)
-    panels = dict.fromkeys((trace.xaxis or "x", trace.yaxis or "y") for trace in figure.data)
-    figure.layout.shapes = [
-        level | {"xref": f"{x} domain", "yref": y, "line": _DOTTED} for x, y in panels
-    ]
+def _mark_fifty_years(figure: Any, **place: int) -> None:
+    exceedances = {"type": "log", "range": [np.log10(_LEAST_EXCEEDANCE), 0], "dtick": 2}
+    figure.update_yaxes(minexponent=0, **exceedances, **place)
+    figure.add_hline(FIFTY_YEAR_EXCEEDANCE, line=_DOTTED, **place)

@@ -1,6 +1,5 @@
 """Sections to one self-contained HTML page."""
 
-import json
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
+from surrogate.io.writing import plain
 from surrogate.report.blocks import Section, TableBlock
 
 _MOST_ROWS = 120
@@ -110,7 +110,7 @@ def render_page(title: str, sections: Sequence[Section], subtitle: str = "") -> 
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
         "layout": _layout,
-        "plot_data": lambda figure: json.loads(figure.to_json()),
+        "plot_data": lambda figure: plain(figure.to_dict()),
     }
     return environment.get_template("page.html").render(
         title=title, subtitle=subtitle, sections=sections, plotly=get_plotlyjs()

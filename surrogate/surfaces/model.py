@@ -182,9 +182,10 @@ class LoadModel(Shown):
 
     def figures(self) -> dict[str, Any]:
         """Return plotly figures by name: each run against its prediction from the others."""
+        from surrogate.plots import as_plotly
         from surrogate.surfaces.figures import parity_figure
 
-        return {"parity": parity_figure(self, None)}
+        return as_plotly({"parity": parity_figure(self, None)})
 
     def load(self, name: str) -> Response:
         """Return a DEL's response, or say which there are."""

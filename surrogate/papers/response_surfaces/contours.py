@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from surrogate.arrays import Array
-from surrogate.plots import label, new_grid
+from surrogate.plots import label, new_panels
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,14 +26,15 @@ def contour_rows(
 ) -> Any:
     """Return a grid of maps. The maps of a row share one colour scale, which has a title."""
     columns = len(rows[0])
-    figure = new_grid([one.title for row in rows for one in row], columns, row_height=250)
+    figure, _ = new_panels([one.title for row in rows for one in row], columns, row_height=250)
     for number, (row, scale_title) in enumerate(zip(rows, scale_titles, strict=True), start=1):
         every = np.concatenate([one.values.ravel() for one in row])
         low, high = float(np.nanmin(every)), float(np.nanmax(every))
-        bottom, top = figure.get_subplot(number, 1).yaxis.domain
+        bottom, top = figure.panel("yaxis", number, 1)["domain"]
         bar = {"y": (bottom + top) / 2, "len": top - bottom, "thickness": 12, "ypad": 0}
         for column, one in enumerate(row, start=1):
-            contour = go.Contour(
+            place = {"row": number, "col": column}
+            figure.add_contour(
                 x=one.x.round(4),
                 y=one.y.round(4),
                 z=one.values.astype(np.float32),
@@ -46,13 +46,13 @@ def contour_rows(
                 showscale=column == 1,
                 colorbar=bar | {"title": {"text": label(scale_title), "side": "right"}},
                 name=label(one.title),
+                **place,
             )
-            figure.add_trace(contour, number, column)
             if one.marks is not None:
                 marker = {"color": "white", "size": 6, "line": {"color": "black", "width": 1}}
                 x, y = one.marks
-                runs = go.Scatter(x=x, y=y, mode="markers", marker=marker, cliponaxis=False)
-                figure.add_trace(runs.update(name="Run", showlegend=False), number, column)
-            figure.update_xaxes(range=[one.x[0], one.x[-1]], row=number, col=column)
-            figure.update_yaxes(range=[one.y[0], one.y[-1]], row=number, col=column)
+                runs = {"name": "Run", "showlegend": False, "cliponaxis": False}
+                figure.add_scatter(x=x, y=y, mode="markers", marker=marker, **runs, **place)
+            figure.update_xaxes(range=[one.x[0], one.x[-1]], **place)
+            figure.update_yaxes(range=[one.y[0], one.y[-1]], **place)
     return figure.update_xaxes(title=label(x_title)).update_yaxes(title=label(y_title), col=1)

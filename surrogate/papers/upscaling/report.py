@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
-from surrogate.plots import COLOURS, label, new_panels
+from surrogate.plots import COLOURS, Plot, label, new_panels
 from surrogate.report.blocks import Block, Figure, Notice, Section, TableBlock, Text
 from surrogate.report.page import with_interval
 
@@ -74,7 +74,7 @@ def result(
     return Section("Result", blocks)
 
 
-def _against_size(laws: pd.DataFrame, lifetime: pd.DataFrame, unit: str) -> object:
+def _against_size(laws: pd.DataFrame, lifetime: pd.DataFrame, unit: str) -> Plot:
     groups = lifetime[lifetime["case"] != "all"].groupby(["load", "m"], sort=False)
     figure, panels = new_panels(
         [f"{load.capitalize()}, m = {m:g}" for (load, m), _ in groups], 2, 320

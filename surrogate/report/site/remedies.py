@@ -166,8 +166,7 @@ def _shown_rules(rules: pd.DataFrame, plan: Plan) -> TableBlock:
 def _roses(rules: Sequence[Curtailment], cut_out: float) -> Figure:
     names = list(dict.fromkeys(rule.turbines[0] for rule in rules))
     shown, columns = names[:_MOST_ROSES], min(len(names), 4)
-    specs = [[{"type": "polar"}] * columns] * -(-len(shown) // columns)
-    figure, panels = new_panels(shown, columns, 190, specs=specs, horizontal_spacing=0.08)
+    figure, panels = new_panels(shown, columns, 190, horizontal_spacing=0.08, polar=True)
     colours = dict(
         zip(
             dict.fromkeys([None, *(rule.mode for rule in rules)]),
@@ -185,7 +184,7 @@ def _roses(rules: Sequence[Curtailment], cut_out: float) -> Figure:
                 r=[rule.highest_speed - rule.lowest_speed],
                 name=action,
                 legendgroup=action,
-                showlegend=action not in [trace.name for trace in figure.data],
+                showlegend=action not in [trace["name"] for trace in figure.data],
                 marker_color=colours[rule.mode],
                 **panels[shown.index(rule.turbines[0])],
             )

@@ -113,7 +113,7 @@ def test_wakes_raise_loads_and_fail_the_check_that_free_wind_passes(case):
         assert set(table.loc["shear", "status"]) == {"not assessed"}
     found = farm.part(waked)
     assert found.tables["positions"]["nearest_diameters"].tolist() == [5, 5]
-    assert "<b>" not in "".join(found.sections[0].blocks[0].figure.data[0].text)
+    assert "<b>" not in "".join(found.sections[0].blocks[0].figure.data[0]["text"])
 
 
 def test_damage_by_direction_is_the_sum_of_free_and_waked_time(case, nrel5mw, tmp_path):
