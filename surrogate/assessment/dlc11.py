@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from itertools import compress
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from surrogate.arrays import Array
 from surrogate.assessment.dlc13 import Extreme, side_of
-from surrogate.assessment.rows import Centres, Rows
+from surrogate.assessment.errors import Centres
+from surrogate.assessment.rows import Rows
 from surrogate.climate.conditions import Conditions
 from surrogate.climate.iec import FIFTY_YEAR_EXCEEDANCE
 from surrogate.loads.long_term import (
@@ -24,15 +26,25 @@ from surrogate.loads.peaks import SIGNS
 from surrogate.surfaces.model import LoadModel
 from surrogate.surfaces.peaks import PeakModel, peak_distribution
 from surrogate.surfaces.response import Response
+from surrogate.surfaces.table import runs_of
 
 Method = Literal["peaks", "Gumbel"]
+#: The "larger" sides of a channel are those that may have its largest magnitude.
+Wanted = Literal["all", "larger", "lesser"]
 
 #: With more of a damage or an exceedance than this from outside the runs, a load proves nothing.
 MOST_OUTSIDE_SHARE = 0.1
 # The exceedance falls some twenty times as fast as the load grows, and Newton's last step follows.
-_TOLERANCE = 1e-3
-#: The rarest conditions are left out, up to this share of the exceedance: 0.005 % of a load.
+_TOLERANCE, _ROUGH_TOLERANCE = 5e-3, 0.03
+#: A condition that cannot add this share of the exceedance stays merged with its like.
+_LEAST_SHARE = 1e-4
+#: A cell with less than this share adds nothing to the load's error.
 _NEGLIGIBLE = 1e-3
+#: A speed bin's conditions are merged within steps of this in log sigma, for a first solution.
+_SIGMA_STEP, _SIGMA_STEPS = 0.12, 64
+#: That solution tells a lesser side, if it is below this share of the larger.
+_CLEARLY_LESS = 0.9
+_ROWS_IN_CACHE = 10_000
 #: A few sectors decide a 50-year load, and their shear and inflow may lie far apart.
 _PARTS = 5
 # A fit has failed beyond this relative error, or this many times the largest load of any run.
@@ -109,7 +121,7 @@ class Tail:
 
     def has_failed(self, load: CharacteristicLoad) -> bool:
         """Tell whether a load is too uncertain, or too far beyond any run's, to be valid."""
-        is_certain = load.error @ load.error <= _MOST_ERROR**2
+        is_certain = load.error.dot(load.error) <= _MOST_ERROR**2
         return not (is_certain and abs(load.value) <= _MOST_REACH * self._largest)
 
     @cached_property
@@ -119,21 +131,24 @@ class Tail:
         records = [abs(fit.record) for fit in self.peaks.values()]
         return float(max([np.abs(simulated).max(initial=0), *records]))
 
-    def error(self, method: Method, side: str, x: Array, slopes: Array) -> Array:
-        """Return e, where e . z is the error of a sum with these slopes, times the side's sign.
+    def errors(self, method: Method, side: str, centres: Centres) -> Array:
+        """Return e for each sum, where e . z is its error times the side's sign.
 
-        `slopes` are the derivatives of `LongTermExtreme.slopes`, at the conditions `x`.
+        The weights of the `centres` are the derivatives of `LongTermExtreme.slopes`.
         """
+        x = centres.x
         if method == "peaks":
-            return SIGNS[side] * self.peaks[side].error(x, slopes)
-        response, (by_shift, by_scale) = self.response(side), slopes
+            fit = self.peaks[side]
+            return SIGNS[side] * fit.error(centres.sums(centres.weights, fit.basis.terms(x)))
+        response, (by_shift, by_scale) = self.response(side), centres.weights
         scatter = response.surface.scatter
         assert scatter is not None
         # The scatter is fitted as a log variance, and moves the location as well as the scale.
         moved = GumbelExtreme.from_moments("max", by_shift, np.zeros(len(x)), response.std(x))
         by_variance = SIGNS[side] * (by_scale + by_shift * moved.location) / 2
-        by_scatter = by_variance @ scatter.terms.features(x) @ scatter.root
-        return np.concatenate([response.error(x, by_shift), by_scatter], axis=-1)
+        by_scatter = centres.sums(by_variance, scatter.terms.features(x)) @ scatter.root
+        by_mean = centres.errors(response, by_shift, spacing=2)  # Its centres lie far apart.
+        return np.hstack([by_mean, by_scatter], dtype=by_mean.dtype)
 
     def simplified_rules(self, side: str, conditions: Conditions) -> tuple[float, float]:
         """Return the loads by the two rules of ed. 4; NaN without a surface of this extreme."""
@@ -151,6 +166,15 @@ class Tail:
             simplified_load(side, mean[occurs], MEAN_FACTOR),
             simplified_load(side, gumbel.percentile_99()[occurs], PERCENTILE_FACTOR),
         )
+
+
+class _Solved(NamedTuple):
+    """By side and set: the load, its main bin, and its share from outside."""
+
+    loads: Array
+    main: np.ndarray
+    outside: Array
+    centres: list[Centres]
 
 
 @dataclass(frozen=True)
@@ -186,26 +210,105 @@ class _Sides:
         mean, std = signs * rows.values(responses, dtype), np.exp(np.clip(values[0], *limits))
         return GumbelExtreme.from_moments("max", probability, mean, std)
 
-    def solved(
-        self, rows: Rows, bins: np.ndarray, start: Array | None
-    ) -> Iterator[tuple[float, int, float, Centres]]:
-        """Yield each side's load, its main bin, its share from outside, and its centres."""
+    def _searched(self, rows: Rows, guess: Array | None = None) -> tuple[Array, Array]:
+        target = np.array([FIFTY_YEAR_EXCEEDANCE])
         # Single precision halves the time, but cannot follow a load that hardly scatters.
+        tolerance = _ROUGH_TOLERANCE if guess is None else _TOLERANCE
         for dtype in (np.float32, float):
             distribution = self.distribution(rows, dtype)
-            loads, slopes = distribution.solved(FIFTY_YEAR_EXCEEDANCE, _TOLERANCE, start)
-            exceedance = slopes[0].sum(axis=-1)
-            if np.all(np.abs(np.log(exceedance / FIFTY_YEAR_EXCEEDANCE)) < _TOLERANCE):
+            *found, settled = distribution.solved_by_set(target, rows.starts, tolerance, guess)
+            if settled:
                 break
-        starts = np.flatnonzero(np.diff(bins, prepend=-1))
-        main = bins[starts[np.add.reduceat(slopes[0], starts, axis=1).argmax(axis=1)]]
-        outside = slopes[0] @ rows.outside.astype(dtype) / exceedance
-        centres = rows.centres(slopes[1:], _NEGLIGIBLE)
-        return zip(loads.tolist(), main.tolist(), outside.tolist(), centres, strict=True)
+        return found[0], found[1]
+
+    def roughly(self, merged: Rows, wanted: Wanted) -> tuple[Array, np.ndarray, Array]:
+        """Return the loads by side and set, and mark those that are wanted.
+
+        Last comes each row's highest chance of passing a wanted load, over that of 50 years.
+        """
+        loads, (parts, *_) = self._searched(merged)
+        is_wanted = np.ones(loads.shape, bool)
+        if wanted != "all":
+            alike = np.array([[own is other for other, _ in self.sides] for own, _ in self.sides])
+            largest = np.where(alike[..., None], np.abs(loads), 0).max(axis=1)
+            is_wanted = (np.abs(loads) < _CLEARLY_LESS * largest) == (wanted == "lesser")
+        most = np.where(merged.spread(is_wanted), parts, 0).max(axis=0)
+        return loads, is_wanted, most / (merged.probability * FIFTY_YEAR_EXCEEDANCE)
+
+    def solved(self, rows: Rows, bins: np.ndarray, guess: Array) -> _Solved:
+        """Solve for rows from a `guess` of the loads."""
+        keys = rows.set_of * (bins.max() + 1) + bins
+        order = np.lexsort((rows.cells, keys))
+        rows, keys = rows.taken(order), keys.take(order)
+        loads, slopes = self._searched(rows, guess)
+        starts = np.flatnonzero(np.diff(keys, prepend=-1))
+        by_bin = np.zeros((len(self.sides), len(rows.starts) * (bins.max() + 1)))
+        by_bin[:, keys[starts]] = np.add.reduceat(slopes[0], starts, axis=1)
+        by_bin = by_bin.reshape(*loads.shape, -1)
+        outside = rows.sums(slopes[0] * rows.outside) / by_bin.sum(axis=2)
+        return _Solved(loads, by_bin.argmax(axis=2), outside, rows.centres(slopes[1:], _NEGLIGIBLE))
+
+
+def _merged(conditions: Conditions) -> tuple[Conditions, np.ndarray]:
+    """Merge the rows that are alike in speed bin and turbulence. Return where each one went."""
+    sigma, weight = np.maximum(conditions.values["sigma"], 1e-9), conditions.weight + 1e-300
+    step = np.log(sigma.astype(np.float32)) / _SIGMA_STEP + _SIGMA_STEPS / 2
+    keys = conditions.bin * _SIGMA_STEPS + np.clip(step, 0, _SIGMA_STEPS - 1).astype(np.intp)
+    sums: np.ndarray = np.bincount(keys, weight)
+    used, places = np.flatnonzero(sums), ((sums > 0).cumsum() - 1).take(keys)
+    # An exceedance grows about as the sixteenth power of turbulence.
+    values = {**conditions.values, "sigma": np.square(np.square(np.square(np.square(sigma))))}
+    means = {name: np.bincount(places, weight * own) / sums[used] for name, own in values.items()}
+    means |= {"sigma": means["sigma"] ** (1 / 16), "wind_speed": means["wind_speed"].round(9)}
+    return replace(conditions, bin=used // _SIGMA_STEPS, weight=sums[used], values=means), places
+
+
+def _thinned(
+    every: Conditions, merged: Conditions, places: np.ndarray, chance: Array
+) -> Conditions:
+    """Return the rows that matter by the `chance` of each merged row, and the rest merged."""
+    # No condition in a merged row is rougher than the next row of its bin, if there is one.
+    has_next = np.append(merged.bin[1:] == merged.bin[:-1], False)
+    chance = np.where(
+        has_next, np.maximum(chance, np.append(chance[1:], 0)), 1 / FIFTY_YEAR_EXCEEDANCE
+    )
+    is_slight = every.probability * chance.take(places) < _LEAST_SHARE
+    rest = np.bincount(places, every.weight * is_slight, len(chance))
+    kept, left = np.flatnonzero(~is_slight), np.flatnonzero(rest)
+
+    def joined(own: np.ndarray, others: np.ndarray) -> np.ndarray:
+        return np.concatenate([own.take(kept), others.take(left)])
+
+    values = {name: joined(own, merged.values[name]) for name, own in every.values.items()}
+    bins, weight = joined(every.bin, merged.bin), joined(every.weight, rest)
+    return replace(every, bin=bins, weight=weight, values=values)
+
+
+def _solved(
+    groups: Sequence[_Sides], sets: Sequence[Conditions], wanted: Wanted
+) -> Iterator[tuple[_Sides, np.ndarray, list[_Solved]]]:
+    """Yield some sides, the sets that want just those, and their solutions for a few at a time.
+
+    A first solution on merged conditions is close, and tells which of the many conditions matter.
+    """
+    model, (few, places) = groups[0].sides[0][0].model, zip(*map(_merged, sets), strict=True)
+    merged = Rows.of(model, few)
+    for group in groups:
+        loads, is_wanted, chance = group.roughly(merged, wanted)
+        chances = [chance[span] for span in merged.sets]
+        thinned = list(map(_thinned, sets, few, places, chances))
+        for pattern in {tuple(column) for column in is_wanted.T.tolist() if any(column)}:
+            sides = _Sides(group.method, tuple(compress(group.sides, pattern)))
+            own, parts = np.flatnonzero(np.equal(pattern, is_wanted.T).all(axis=1)), []
+            for part in runs_of(np.cumsum([len(thinned[at].bin) for at in own]) // _ROWS_IN_CACHE):
+                some, guess = [thinned[at] for at in own[part]], loads[np.ix_(pattern, own[part])]
+                rows = replace(Rows.of(model, some), parts=_PARTS)
+                parts.append(sides.solved(rows, np.concatenate([s.bin for s in some]), guess))
+            yield sides, own, parts
 
 
 def fifty_year_loads(
-    tails: Mapping[Tail, Method], sets: Sequence[Conditions]
+    tails: Mapping[Tail, Method], sets: Sequence[Conditions], wanted: Wanted = "all"
 ) -> list[dict[str, list[CharacteristicLoad]]]:
     """Return, for each set of conditions and channel, the sides' loads with the larger first.
 
@@ -220,37 +323,22 @@ def fifty_year_loads(
         _Sides(method, tuple((t, s) for t in tails if tails[t] == method for s in t.sides(method)))
         for method in dict.fromkeys(tails.values())
     ]
-    solved: dict[_Sides, list[list[tuple[float, int, float, Centres]]]] = {g: [] for g in groups}
+    speeds = [one.speeds.tolist() for one in sets]
     with np.errstate(all="ignore"):  # A failed fit overflows, and `has_failed` catches its result.
-        for one in sets if tails else ():  # One position's rows fit the processor's cache.
-            rows = Rows.of(next(iter(tails)).model, [one])
-            rising = np.sort(rows.probability)
-            least = rising[np.sum(rising.cumsum()[:-1] < _NEGLIGIBLE * FIFTY_YEAR_EXCEEDANCE)]
-            kept = np.flatnonzero(rows.probability >= least)
-            order = kept[np.lexsort((replace(rows, parts=_PARTS).cells[kept], one.bin[kept]))]
-            rows = Rows(
-                rows.model, rows.x.T.take(order, 1).T, rows.probability[order], parts=_PARTS
-            )
-            for group, earlier in solved.items():
-                start = np.array([result[0] for result in earlier[-1]]) if earlier else None
-                earlier.append(list(group.solved(rows, one.bin[order], start)))
-        for group, by_set in solved.items():
-            for (tail, side), results in zip(group.sides, zip(*by_set, strict=True), strict=True):
-                centres = Centres.joined([result[3] for result in results])
-                errors = tail.error(group.method, side, centres.x, centres.by_sum(len(sets)))
-                for own, one, (level, main, share, points), error in zip(
-                    found, sets, results, errors, strict=True
-                ):
-                    value, speed = SIGNS[side] * level, float(one.speeds[main])
-                    key, outside = f"{side}_{tail.channel}", share > MOST_OUTSIDE_SHARE
-                    relative = error / (value if len(points.x) else math.nan)
-                    own[tail.channel].append(
-                        CharacteristicLoad(key, value, speed, outside, relative, side, share)
-                    )
-    return [
-        {
-            channel: sorted(sides, key=lambda load: -abs(load.value))
-            for channel, sides in own.items()
-        }
-        for own in found
-    ]
+        for group, own, parts in _solved(groups, sets, wanted) if tails and sets else ():
+            levels, main, shares = map(np.hstack, zip(*(one[:3] for one in parts), strict=True))
+            for at, (tail, side) in enumerate(group.sides):
+                values, key = SIGNS[side] * levels[at], f"{side}_{tail.channel}"
+                centres = Centres.joined([one.centres[at] for one in parts])
+                errors = tail.errors(group.method, side, centres)
+                has_centres = np.bincount(centres.sum_of, minlength=len(own))
+                errors /= np.where(has_centres, values, math.nan)[:, None]
+                figures = own.tolist(), values.tolist(), main[at].tolist(), shares[at].tolist()
+                for place, value, main_bin, share, error in zip(*figures, errors, strict=True):
+                    where = speeds[place][main_bin], share > MOST_OUTSIDE_SHARE
+                    load = CharacteristicLoad(key, value, *where, error, side, share)
+                    found[place][tail.channel].append(load)
+    for by_channel in found:
+        for sides in by_channel.values():
+            sides.sort(key=lambda load: -abs(load.value))
+    return found

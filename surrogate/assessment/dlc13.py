@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from surrogate.arrays import Array
+from surrogate.assessment.errors import Centres
 from surrogate.assessment.lifetime import LoadIndex
 from surrogate.assessment.rows import Rows, clipped
 from surrogate.climate.conditions import Conditions
@@ -86,14 +87,16 @@ def extreme_ratio(site: Extreme, design: Extreme) -> LoadIndex:
     return LoadIndex.of(ratio, *errors, noise=site.noise)
 
 
-def load_like(model: LoadModel, x: Array, like: Extreme) -> Extreme:
-    """Return the load among the conditions `x` on the side and at the speed of another one."""
-    point = x[[np.abs(x[:, 0] - like.wind_speed).argmin()]]
-    (mean,) = Rows(model, point, np.ones(1)).values([model.extremes[like.key]])
-    return _extremes(model, like.key, point, mean)[0]
+def load_like(model: LoadModel, x: Array, key: str, wind_speed: float) -> Extreme:
+    """Return one of the model's extremes in that of the conditions `x` which has this speed."""
+    point = x[[np.abs(x[:, 0] - wind_speed).argmin()]]
+    (mean,) = Rows(model, point, np.ones(1)).values([model.extremes[key]])
+    return _extremes(model, key, point, mean)[0]
 
 
 def _extremes(model: LoadModel, key: str, points: Array, means: Array) -> list[Extreme]:
-    errors = model.extremes[key].error(points, np.diag(1 / np.where(means, means, math.nan)))
+    each = Centres(points, np.ones((1, len(points))), np.arange(len(points)), len(points))
+    errors = each.errors(model.extremes[key], each.weights[0])
+    errors /= np.where(means, means, math.nan)[:, None]
     columns = means.tolist(), points[:, 0].tolist(), model.domain.outside(points).tolist(), errors
     return [Extreme(key, *row) for row in zip(*columns, strict=True)]

@@ -49,7 +49,7 @@ class LifetimeDEL:
         cls, value: float, outside: float, shares: Array, error: Array, noise: float = 0.0
     ) -> "LifetimeDEL":
         """Return a DEL with the interval that its `error` and `noise` give."""
-        interval = _interval(value, math.sqrt(error @ error + noise**2))
+        interval = _interval(value, math.sqrt(float(error.dot(error)) + noise**2))
         return cls(value, *interval, min(outside, 1.0), shares, error, noise)
 
 
@@ -65,8 +65,15 @@ class LoadIndex:
     @classmethod
     def of(cls, value: float, error: Array, *more: Array, noise: float = 0.0) -> "LoadIndex":
         """Return a ratio whose logarithm has the error `error . z`, and further ones beside it."""
-        log_std = math.sqrt(sum(np.dot(part, part) for part in (error, *more)) + noise**2)
+        variance = noise**2
+        for part in (error, *more):
+            variance += float(part.dot(part))
+        log_std = math.sqrt(variance)
         return cls(value, *_interval(value, log_std), log_std)
+
+    def at_most(self, p95: float) -> "LoadIndex":
+        """Return this ratio with the upper end of its interval no higher than `p95`."""
+        return LoadIndex(self.value, self.p05, p95, self.log_std) if p95 < self.p95 else self
 
 
 def production_speeds(model: LoadModel) -> tuple[float, float]:
@@ -101,9 +108,11 @@ class Damage:
         rows, effective = self.rows, self._effective
         # Relative to the largest DEL that occurs, so that no power overflows.
         largest = np.maximum.reduceat(effective * (rows.probability > 0), rows.starts, axis=1)
-        damage = rows.probability * np.minimum(effective / largest[:, rows.set_of], 1) ** self.m
+        damage = np.minimum(effective / rows.spread(largest), 1)
+        for own, m in zip(damage, self.m[:, 0].tolist(), strict=True):
+            own[:] = rows.probability * _power(own, m)
         total = rows.sums(damage)
-        return largest * total ** (1 / self.m), damage / total[:, rows.set_of]
+        return largest * total ** (1 / self.m), damage / rows.spread(total)
 
     @property
     def values(self) -> Array:
@@ -130,7 +139,7 @@ class Damage:
             rows.centres(self.shares[None], 0 if rows.exact else _LEAST_SHARE),
         )
         for at, (load, response) in enumerate(zip(self.loads, self._responses, strict=True)):
-            errors = response.error(centres[at].x, centres[at].by_sum(len(found))[0])
+            errors = centres[at].errors(response, centres[at].weights[0])
             figures = self.values[at].tolist(), outside[at].tolist(), rows.sets, errors
             for own, value, share, span, error in zip(found, *figures, strict=True):
                 own[load] = LifetimeDEL.of(value, share, self.shares[at, span], error)
@@ -204,6 +213,13 @@ def load_index(site: LifetimeDEL, design: LifetimeDEL) -> LoadIndex:
         The results of `lifetime_del` at the site and in the design class, in one unit.
     """
     return LoadIndex.of(site.value / design.value, site.error - design.error, noise=site.noise)
+
+
+def _power(values: Array, m: float) -> Array:
+    """An exponent is as a rule whole, and a few products are several times as fast as a power."""
+    if m != round(m) or m <= 2:
+        return values**m
+    return _power(values, m - 1) * values if m % 2 else _power(values * values, m / 2)
 
 
 def _interval(value: float, log_std: float) -> tuple[float, float]:

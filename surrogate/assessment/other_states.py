@@ -33,13 +33,16 @@ class WholeWind:
             self.probability, self.running, self.widths, self.edges, self.record
         )
 
+    @cached_property
+    def _idling(self) -> tuple[Array, Array, Array]:
+        idle = _, bins = np.nonzero(~self.running)
+        return self.probability[idle], bin_centres(self.edges)[bins], self.sigma[idle]
+
     def damage(self, states: OtherStates, response: Response) -> float:
         """Return the share of time times DEL^m, summed over idling, starts and stops."""
-        m, (speeds, chance), idle = response.m or 1.0, self.stops, ~self.running
-        speed = np.broadcast_to(bin_centres(self.edges), idle.shape)
-        idling = states.idling_damage(response.columns, m, speed[idle], self.sigma[idle])
-        events = states.event_damage(response.columns, m, speeds)
-        return float(self.probability[idle] @ idling + chance @ events)
+        m, (speeds, chance), (time, *wind) = response.m or 1.0, self.stops, self._idling
+        idling = states.idling_damage(response.columns, m, *wind)
+        return float(time @ idling + chance @ states.event_damage(response.columns, m, speeds))
 
 
 def class_wind(design: DesignClass, edges: Array, form: float | None) -> WholeWind:

@@ -6,12 +6,12 @@ Every sum of damage and every ultimate load takes its values and errors from her
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from surrogate.arrays import Array
+from surrogate.assessment.errors import Centres
 from surrogate.climate.conditions import Conditions
 from surrogate.surfaces.chebyshev import Function, chebyshev
 from surrogate.surfaces.domain import Domain
@@ -22,27 +22,6 @@ from surrogate.surfaces.table import Tabulation, runs_of, stacked
 _STEP = 1e-6  # of an input's range
 _MOST_SPEEDS, _MOST_INPUTS = 100, 8
 _RAISING_LOADS = ("sigma", "ti", "air_density")
-
-
-class Centres(NamedTuple):
-    """A few weighted points for each of some sums, at which to ask for the sums' errors.
-
-    `weights` has a row for each kind of weight, and `sum_of` tells each point's sum.
-    """
-
-    x: Array
-    weights: Array
-    sum_of: NDArray[np.intp]
-
-    @classmethod
-    def joined(cls, parts: Sequence["Centres"]) -> "Centres":
-        """Return the centres of single sums as those of as many sums."""
-        sum_of = np.repeat(np.arange(len(parts)), [len(part.x) for part in parts])
-        return cls(np.vstack([p.x for p in parts]), np.hstack([p.weights for p in parts]), sum_of)
-
-    def by_sum(self, count: int) -> Array:
-        """Return the weights by kind, sum and point."""
-        return self.weights[:, None] * (self.sum_of == np.arange(count)[:, None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +60,13 @@ class Rows:
 
     def only(self, sets: Sequence[int]) -> "Rows":
         """Return these sets, which are given in rising order."""
-        kept = np.isin(self.set_of, sets)
-        starts = np.flatnonzero(np.diff(self.set_of[kept], prepend=-1))
-        return replace(self, x=self.x[kept], probability=self.probability[kept], starts=starts)
+        return self.taken(np.flatnonzero(np.isin(self.set_of, sets)))
+
+    def taken(self, rows: NDArray[np.intp]) -> "Rows":
+        """Return these rows, which come set by set."""
+        starts = np.flatnonzero(np.diff(self.set_of.take(rows), prepend=-1))
+        x, probability = self.x.T.take(rows, axis=1).T, self.probability.take(rows)
+        return replace(self, x=x, probability=probability, starts=starts)
 
     @cached_property
     def sets(self) -> list[slice]:
@@ -93,7 +76,7 @@ class Rows:
     @cached_property
     def set_of(self) -> NDArray[np.intp]:
         """The set of each row."""
-        return np.repeat(np.arange(len(self.starts)), np.diff(self.starts, append=len(self.x)))
+        return self.spread(np.arange(len(self.starts)))
 
     @cached_property
     def outside(self) -> NDArray[np.bool_]:
@@ -104,12 +87,19 @@ class Rows:
         """Return the sum over each set of values that have the rows on their last axis."""
         return np.add.reduceat(values, self.starts, axis=-1)
 
+    def spread(self, values: np.ndarray) -> np.ndarray:
+        """Return values that have the sets on their last axis, for each row of its set."""
+        return values.repeat(np.diff(self.starts, append=len(self.x)), axis=-1)
+
     def values(self, responses: Sequence[Response], dtype: type = float) -> Array:
         """Return `Response.effective` by response and row: from a table where that has it."""
-        values: Array = np.full((len(responses), len(self.x)), np.nan, dtype)
-        if tables := self._tables(responses):
-            first, *_ = own = tuple(tables.values())
-            values[list(tables)] = first.grid.evaluate(stacked(own, dtype), self.x)
+        tables = self._tables(responses)
+        if own := tuple(tables.values()):
+            values = tabulated = own[0].grid.evaluate(stacked(own, dtype), self.x)
+        if not 0 < len(own) == len(responses):
+            values = np.full((len(responses), len(self.x)), np.nan, dtype)
+            if own:
+                values[list(tables)] = tabulated
         for response, row in zip(responses, values, strict=True):
             # Where a DEL comes near zero, a polynomial may pass it.
             if (left := ~(row > 0) if response.m else np.isnan(row)).any():
@@ -144,14 +134,13 @@ class Rows:
     def quadratics(self, function: Function, dtype: type = float) -> Array:
         """Return functions (rows) that at any one wind speed are quadratic in the other inputs."""
         runs, count = runs_of(self.x[:, 0]), self.x.shape[1] - 1
-        if len(runs) > _MOST_SPEEDS or not 0 < count <= _MOST_INPUTS:
+        speeds = self.x[[own.start for own in runs], 0].tolist()
+        if len(set(speeds)) > _MOST_SPEEDS or not 0 < count <= _MOST_INPUTS:
             return function(self.x).astype(dtype)
-        speeds = tuple(self.x[[own.start for own in runs], 0].tolist())
-        centre, radius, by_speed = _quadratics(function, self.model.domain, speeds)
-        u: Array = ((self.x[:, 1:] - centre) / radius).T.astype(dtype, "C")
-        terms = chebyshev(*[2] * count).terms(u)
-        values: Array = np.empty((by_speed.shape[1], len(self.x)), dtype)
-        for own, coefficients in zip(runs, by_speed.astype(dtype), strict=True):
+        known = _quadratics(function, self.model.domain, dtype)
+        by_speed, terms = known.at(speeds), known.terms(self.x)
+        values: Array = np.empty((len(by_speed[0]), len(self.x)), dtype)
+        for own, coefficients in zip(runs, by_speed, strict=True):
             np.matmul(coefficients, terms[:, own], out=values[:, own])
         return values
 
@@ -198,22 +187,38 @@ class Rows:
         for own, points in zip(sums.swapaxes(0, 1), means, strict=True):
             kept = own[0] > least_share * np.bincount(sum_of, own[0])[sum_of]
             total = np.bincount(sum_of, own[0] * kept)[sum_of[kept]]
-            found.append(Centres(points[kept], own[:, kept] / total, sum_of[kept]))
+            figures = points[kept], own[:, kept] / total, sum_of[kept]
+            found.append(Centres(*figures, len(self.starts), self.exact))
         return found
 
 
-@lru_cache(maxsize=16)
-def _quadratics(
-    function: Function, domain: Domain, speeds: tuple[float, ...]
-) -> tuple[Array, Array, Array]:
-    """Return the inputs' centres and radii, and the coefficients by speed, function and term."""
-    low, high = np.transpose(list(domain.bounds.values()))[:, 1:]
-    centre, radius = (low + high) / 2, np.where(high > low, (high - low) / 2, 1.0)
-    polynomials = chebyshev(*[2] * len(centre))
-    nodes = centre + radius * polynomials.nodes.T
-    x = np.column_stack([np.repeat(speeds, len(nodes)), np.tile(nodes, (len(speeds), 1))])
-    coefficients = function(x).reshape(-1, len(speeds), len(nodes)) @ polynomials.fit
-    return centre, radius, np.ascontiguousarray(coefficients.swapaxes(0, 1))
+class _Quadratics:
+    """Functions that are quadratic at each speed, with the coefficients of each speed so far."""
+
+    def __init__(self, function: Function, domain: Domain, dtype: type) -> None:
+        low, high = np.transpose(list(domain.bounds.values()))[:, 1:, None]
+        self._centre, self._radius = (low + high) / 2, np.where(high > low, (high - low) / 2, 1.0)
+        self._function, self._dtype, self._polynomials = function, dtype, chebyshev(*[2] * len(low))
+        self._by_speed: dict[float, Array] = {}
+
+    def terms(self, x: Array) -> Array:
+        return self._polynomials.terms(
+            ((x.T[1:] - self._centre) / self._radius).astype(self._dtype)
+        )
+
+    def at(self, speeds: list[float]) -> list[Array]:
+        """Return the coefficients at each speed, by function and term."""
+        if new := sorted(set(speeds) - self._by_speed.keys()):
+            nodes = (self._centre + self._radius * self._polynomials.nodes).T
+            x = np.column_stack([np.repeat(new, len(nodes)), np.tile(nodes, (len(new), 1))])
+            fitted = self._function(x).reshape(-1, len(new), len(nodes)) @ self._polynomials.fit
+            self._by_speed.update(
+                zip(new, fitted.swapaxes(0, 1).astype(self._dtype, "C"), strict=True)
+            )
+        return [self._by_speed[speed] for speed in speeds]
+
+
+_quadratics = lru_cache(maxsize=64)(_Quadratics)
 
 
 def clipped(model: LoadModel, x: Array, response: Response) -> Array:

@@ -54,8 +54,7 @@ def sped_up(climate: SiteClimate, factor: Array) -> SiteClimate:
     tables: dict[str, Any] = {}
     for name in TABLES:
         if getattr(climate, name) is not None:
-            moved = [climate.at(name, speeds / ratio) for ratio in factor]
-            tables[name] = np.asarray(moved)[np.diag_indices(len(factor))]
+            tables[name] = climate.at_own_speeds(name, speeds / factor[:, None])
     histogram = climate.histogram
     if histogram is not None:
         edges = histogram.edges * factor.max()

@@ -221,9 +221,14 @@ class SiteClimate(Shown):
 
     @kept
     def _at(self, table: str, speed: Array) -> Array:
+        return self.at_own_speeds(table, speed[None])
+
+    def at_own_speeds(self, table: str, speed: Array) -> Array:
+        """Return `at` for speeds [m/s] that have a row for each sector."""
         place = np.interp(speed, self.speeds, np.arange(len(self.speeds)))
         left, values = np.fmax(place, 0).astype(int), getattr(self, table)
-        below, above = values[:, left], values.take(left + 1, axis=1, mode="clip")
+        first = np.arange(0, values.size, len(self.speeds))[:, None] + left
+        below, above = values.take(first), values.take(first + (place > left))
         found = below + (place - left) * (above - below)
         return found * np.maximum(speed / self.speeds[-1], 1) if "sigma" in table else found
 

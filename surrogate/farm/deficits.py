@@ -111,7 +111,7 @@ class Rotors:
             found[direction[part][case], other] = True
         return found
 
-    def flow(self, earlier: "Flow | None" = None) -> "Flow":
+    def flow(self, earlier: "WakeFlow | None" = None) -> "WakeFlow":
         """Return the wind at each rotor. What an `earlier` flow has in common with it is kept."""
         from scipy.sparse import csr_array
 
@@ -137,11 +137,11 @@ class Rotors:
             whole = np.floor(step)
             at = whole.astype(np.intp) + len(TABLE_SPEEDS) * self.curve[cases].astype(np.intp)
             cast[cases] = (first_deficit.take(at) + (step - whole) * rise.take(at)) ** 2
-        return Flow(self, speeds, cast, changed)
+        return WakeFlow(self, speeds, cast, changed)
 
 
 @dataclass(frozen=True, eq=False)
-class Flow:
+class WakeFlow:
     """By direction, turbine and free speed: the wind [m/s], and the square of the deficit cast.
 
     `changed` marks the cases that were worked out, and not taken from an earlier flow.

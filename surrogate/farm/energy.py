@@ -14,7 +14,7 @@ from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.climate.mast.records import TEN_MINUTES
 from surrogate.climate.sectors import overlaps
 from surrogate.climate.site import SiteClimate
-from surrogate.farm.deficits import DIRECTIONS, Flow
+from surrogate.farm.deficits import DIRECTIONS, WakeFlow
 from surrogate.farm.farm import Farm
 from surrogate.farm.thrust import ThrustCurve
 from surrogate.keeping import kept
@@ -46,9 +46,14 @@ def yearly_crossings(climate: SiteClimate, edges: Array) -> tuple[Array, Array]:
 
 @lru_cache(maxsize=10)  # Positions often share a climate.
 def _yearly_crossings(climate: SiteClimate, edges: tuple[float, ...]) -> tuple[Array, Array]:
-    wide, inner = with_idling(np.array(edges))
-    periods = PERIODS_A_YEAR * _by_degree(climate, wide)
-    by_speed, by_direction = crossings(periods, np.ones(len(periods)), wide, climate.measurement)
+    bins = np.array(edges)
+    return _crossings(climate, bins, _by_degree(climate, with_idling(bins)[0]))
+
+
+def _crossings(climate: SiteClimate, edges: Array, probability: Array) -> tuple[Array, Array]:
+    (wide, inner), widths = with_idling(edges), np.full(len(probability), 360 / len(probability))
+    periods = PERIODS_A_YEAR * probability
+    by_speed, by_direction = crossings(periods, widths, wide, climate.measurement)
     # The wind never falls below a cut-in of 0.
     by_speed = np.column_stack([np.zeros(len(by_speed)), by_speed])
     return by_speed[:, inner.start : inner.stop + 1], by_direction[:, inner]
@@ -61,22 +66,24 @@ def _stopped(farm: Farm, turbine: int, edges: Array) -> np.ndarray:
     return stopped
 
 
-def starts(
-    farm: Farm, turbine: int, climate: SiteClimate, edges: Array
-) -> tuple[Array | float, float, float]:
-    """Return a turbine's starts in a year.
+def starts(farm: Farm, turbine: int, climate: SiteClimate, edges: Array) -> tuple[Array, float]:
+    """Return the starts a year that follow a turbine's rules, by direction and speed bin.
 
-    First come those that follow a rule's stop, by direction and speed bin. Then come all that it
-    would have without rules, and how many more it has with them.
+    Then comes how many more starts it has with its rules than without.
     """
+    if not (stopped := _stopped(farm, turbine, edges)).any():
+        return np.zeros(stopped.shape), 0.0
     by_speed, by_direction = yearly_crossings(climate, edges)
-    at_ends = by_speed[:, [0, -1]]
-    if not farm.curtailments_of(turbine):
-        return 0.0, float(at_ends.sum()), 0.0
-    stopped = _stopped(farm, turbine, edges)
     after_rules = entries(by_speed[:, 1:-1], by_direction, stopped) * ~stopped
-    spared = np.sum(at_ends * stopped[:, [0, -1]])
-    return after_rules, float(at_ends.sum()), float(after_rules.sum() - spared)
+    spared = np.sum(by_speed[:, [0, -1]] * stopped[:, [0, -1]])
+    return after_rules, float(after_rules.sum() - spared)
+
+
+@kept
+def _usual_starts(climate: SiteClimate, edges: Array) -> float:
+    """Return the starts a year at cut-in and cut-out."""
+    by_sector = climate.probability(with_idling(edges)[0])
+    return float(_crossings(climate, edges, by_sector)[0][:, [0, -1]].sum())
 
 
 def power(curve: ThrustCurve, climate: SiteClimate, edges: Array, speeds: np.ndarray) -> Array:
@@ -122,7 +129,7 @@ def production(
         for rule in rules:
             own = power(farm.modes[rule.mode], climate, edges, speeds) if rule.mode else 0.0
             made = np.where(rule.stops(DIRECTIONS[directions], edges), own, made)
-        restarts = np.asarray(starts(farm, turbine, climate, edges)[0])[directions]
+        restarts = starts(farm, turbine, climate, edges)[0][directions]
         waiting = np.minimum(restarts * farm.restart_wait / 60 / 1000, hours)
         hours, waits = hours - waiting, float(np.sum(waiting * made))
     return np.einsum("ij,ij->i", hours, made), waits
@@ -138,7 +145,7 @@ class NetEnergy:
         edges: Mapping[int, Array],
         earlier: "NetEnergy | None" = None,
     ) -> None:
-        self._flows: dict[bytes, Flow] = {}
+        self._flows: dict[bytes, WakeFlow] = {}
         self._by_direction: dict[Hashable, Array] = {}
         flows, known = (earlier._flows, earlier._by_direction) if earlier else ({}, {})
         of_farm = farm.restart_wait, *farm.modes.items()
@@ -175,7 +182,7 @@ def energy_table(
         )
         in_bin = hours.sum(axis=0)
         gross = in_bin @ power(farm.curve_of(at), climate, bins, bin_centres(bins))
-        _, usual, added = starts(farm, at, climate, bins)
+        usual, added = _usual_starts(climate, bins), starts(farm, at, climate, bins)[1]
         stood = hours[_stopped(farm, at, bins)].sum()
         rows.append((farm.layout.names[at], gross, waked.sum(), net.sum()))
         operation.append((waits, 1000 * stood, stood / in_bin.sum(), usual + added, added))

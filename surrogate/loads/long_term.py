@@ -20,6 +20,8 @@ PERCENTILE_FACTOR = 1.2  # on its 99th percentile
 
 _MOST_STEPS = 60
 _LEAST_EXPONENT = 1e-4
+# Where the exceedance is level, Newton's last step could lead anywhere. It is this share at most.
+_LONGEST_LAST_STEP = 0.01
 
 
 def _most_exponent(values: Array) -> float:
@@ -75,53 +77,62 @@ class LongTermExtreme(ABC):
         """Return the load that 10 minutes exceed with the given probability."""
         return self.solved(exceedance)[0]
 
-    def solved(
-        self, exceedance: ArrayLike, tolerance: float = 1e-6, start: Array | None = None
-    ) -> tuple[Array, Array]:
-        """Return `load_at`, and the `slopes` at a load whose exceedance is within `tolerance`.
+    def solved(self, exceedance: ArrayLike, tolerance: float = 1e-6) -> tuple[Array, Array]:
+        """Return `load_at`, and the `slopes` at a load whose exceedance is within `tolerance`."""
+        target = np.asarray(exceedance, dtype=float)[..., np.newaxis]
+        loads, slopes, _ = self.solved_by_set(target, np.zeros(1, np.intp), tolerance)
+        return loads[..., 0], slopes
 
-        A `start` near that load saves steps. If it leads nowhere, the search begins without it.
+    def solved_by_set(
+        self, target: Array, starts: np.ndarray, tolerance: float, guess: Array | None = None
+    ) -> tuple[Array, Array, bool]:
+        """Return `solved` for sets of conditions that begin at `starts`, and whether all settled.
+
+        The `target` exceedances, the loads and a `guess` of them have the sets on their last axis.
         """
-        target = np.asarray(exceedance, dtype=float)
-        covered = np.asarray(self.probability.sum(axis=-1))
+        covered = np.add.reduceat(self.probability, starts, axis=-1)
         if np.any(target <= 0) or np.any(target >= covered):
             raise InputError(
                 f"The conditions cover a probability of {np.min(covered):.3g}, so no load is "
                 f"exceeded with probability {np.max(target):.3g}. Check the wind distribution."
             )
-        if start is not None:
-            *found, settled = self._searched(
-                target, tolerance, SIGNS[self.side] * start, -np.inf, np.inf
-            )
-            if settled:
-                return found[0], found[1]
-        alone = target.astype(self._precision)[..., np.newaxis]
-        sure, rare = self._bracket(alone / covered[..., np.newaxis])
-        low, high = sure.min(axis=-1).astype(float), rare.max(axis=-1).astype(float)
-        # Start where the worst single condition has that exceedance.
-        levels = self._bracket(np.minimum(alone / np.maximum(self.probability, alone), 0.5))[1]
-        level = np.clip(np.where(self.probability > alone, levels, -np.inf).max(axis=-1), low, high)
-        return self._searched(target, tolerance, level, low, high)[:2]
+        counts = np.diff(starts, append=self.probability.shape[-1])
+        precision = np.result_type(self.probability, np.float32)
 
-    @property
-    def _precision(self) -> np.dtype:
-        return np.result_type(self.probability, np.float32)
+        def spread(by_set: Array) -> Array:
+            values = np.asarray(by_set, precision)
+            return values.repeat(counts, axis=-1) if values.shape[-1] > 1 else values
 
-    def _searched(
-        self, target: Array, tolerance: float, level: Array, low: Array | float, high: Array | float
-    ) -> tuple[Array, Array, bool]:
-        """Newton's method on the log exceedance, which is nearly straight; else bisection."""
+        def bracket() -> tuple[Array, Array]:
+            sure, rare = self._bracket(spread(target / covered))
+            ends = np.minimum.reduceat(sure, starts, -1), np.maximum.reduceat(rare, starts, -1)
+            return ends[0].astype(float), ends[1].astype(float)
+
+        limits: tuple[Array, Array] | None = None
         with np.errstate(all="ignore"):
+            if guess is None:  # Start where the worst single condition has that exceedance.
+                alone, limits = spread(target), bracket()
+                _, rare = self._bracket(
+                    np.minimum(alone / np.maximum(self.probability, alone), 0.5)
+                )
+                levels = np.where(self.probability > alone, rare, -np.inf)
+                level = np.clip(np.maximum.reduceat(levels, starts, -1), *limits)
+            else:
+                level = SIGNS[self.side] * guess
+            # Newton's method on the log exceedance, which is nearly straight; else bisection.
             for _ in range(_MOST_STEPS):
-                slopes = self._slopes(np.asarray(level, self._precision)[..., np.newaxis])
-                found, fall = slopes[:2].sum(axis=-1).astype(float)
+                slopes = self._slopes(spread(level))
+                found, fall = np.add.reduceat(slopes[:2], starts, axis=-1).astype(float)
                 surplus = np.log(found / target)
-                guess = level + surplus * found / fall
-                low, high = np.where(surplus > 0, level, low), np.where(surplus > 0, high, level)
-                settled, is_between = np.abs(surplus) < tolerance, (guess >= low) & (guess <= high)
-                level = np.where(is_between, guess, np.where(settled, level, (low + high) / 2))
+                step, settled = surplus * found / fall, np.abs(surplus) < tolerance
                 if np.all(settled | ~np.isfinite(level)):
                     break
+                low, high = limits or bracket()
+                limits = np.where(surplus > 0, level, low), np.where(surplus > 0, high, level)
+                is_between = (level + step >= limits[0]) & (level + step <= limits[1])
+                further = np.where(is_between, level + step, (limits[0] + limits[1]) / 2)
+                level = np.where(settled, level, further)
+            level = level + np.where(np.abs(step) < _LONGEST_LAST_STEP * np.abs(level), step, 0)
         return SIGNS[self.side] * level, slopes, bool(np.all(settled))
 
     def characteristic_load(self) -> Array:

@@ -43,14 +43,16 @@ class OtherStates:
     ) -> Array:
         """Return DEL^m while idling [m/s], by a power law in speed and sigma through the runs."""
         if (key := ("idling", columns, m)) not in self._fits:
-            terms = _terms(*(self.idling[name].to_numpy(float) for name in ("wind_speed", "sigma")))
+            logs = np.log(self.idling[["wind_speed", "sigma"]].to_numpy(float))
+            terms = np.column_stack([np.ones(len(logs)), logs])
             damage = _damage(self.idling, columns, m)
             # The runs that do most damage count most, and the sum over them all is kept.
             weight = damage ** (0.5 / m)
             law = np.linalg.lstsq(terms * weight[:, None], np.log(damage) * weight)[0]
             law[0] += np.log(damage.sum() / np.exp(terms @ law).sum())
             self._fits[key] = law.astype(float)
-        return np.exp(_terms(speed, np.maximum(sigma, 0.05)) @ self._fits[key])
+        level, by_speed, by_sigma = self._fits[key].tolist()
+        return np.exp(level + by_speed * np.log(speed) + by_sigma * np.log(np.maximum(sigma, 0.05)))
 
     def event_damage(self, columns: tuple[str, ...], m: float, speed: Array) -> Array:
         """Return the DEL^m of a 10-minute period that has the cycles of one stop and one start."""
@@ -68,7 +70,3 @@ class OtherStates:
 
 def _damage(runs: pd.DataFrame, columns: Sequence[str], m: float) -> Array:
     return np.mean([runs[column].to_numpy(float) ** m for column in columns], axis=0)
-
-
-def _terms(speed: Array, sigma: Array) -> Array:
-    return np.stack(np.broadcast_arrays(1.0, np.log(speed), np.log(sigma)), axis=-1)

@@ -227,7 +227,7 @@ class Planner:
     def _starts(self, farm: Farm) -> list[float]:
         """Return each position's row of starts, which is 1 where rules add none."""
         return [
-            1 + starts(farm, at, loads.position.climate, loads.basis.edges)[2] / STARTS_UNIT
+            1 + starts(farm, at, loads.position.climate, loads.basis.edges)[1] / STARTS_UNIT
             for at, loads in self._loads.items()
         ]
 

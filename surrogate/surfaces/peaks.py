@@ -167,13 +167,14 @@ class PeakModel:
         drawn = (self.coefficients[:, None] + normal @ self.roots.mT) @ self.basis.terms(x).T
         return peak_distribution(self.side, np.asarray(probability, float), drawn)
 
-    def error(self, x: Array, slopes: Array) -> Array:
-        """Return e, where e . z is the error of a sum with these `slopes` of the distribution."""
-        by_shift, by_scale, by_shape, by_count = slopes
-        terms = self.basis.terms(x)
+    def error(self, by_term: Array) -> Array:
+        """Return e for each of some sums, where e . z is its error.
+
+        `by_term` has the sums' slopes of the distribution times its terms, by sum, slope and term.
+        """
+        by_shift, by_scale, by_shape, by_count = by_term.swapaxes(0, 1)
         ordered = SIGNS[self.side] * by_shift, by_count, by_scale, by_shape
-        parts = [own @ terms @ root for own, root in zip(ordered, self.roots, strict=True)]
-        return np.concatenate(parts, axis=-1)
+        return np.hstack([own @ root for own, root in zip(ordered, self.roots, strict=True)])
 
 
 class _Fitted(ExtremeDistribution):

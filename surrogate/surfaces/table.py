@@ -15,6 +15,8 @@ from surrogate.surfaces.domain import Domain
 # and those bend a load most. An input's name must not matter, since a study may change it.
 _CELLS, _DEGREES = (3, 3, 1, 1, 1, 1), (6, 6, 5, 6, 4, 4)
 _MARGIN = 0.05
+#: The steps of the errors' lattice in each cell.
+_STEPS = (6, 6, 6, 6, 4, 4)
 _MOST_SPEEDS = 60
 #: A table follows its surface if it gives a climate's load this closely in 19 cases of 20.
 TOLERANCE = 1e-3
@@ -43,17 +45,56 @@ class TableGrid:
         margin = (high - low) * _MARGIN * ~self._is_root
         self._low, self._width = low - margin, np.maximum(high - low + 2 * margin, 1e-9) / cells
         self._cells, self._in_domain = cells + self._is_root, cells
+        self._steps = np.array(_STEPS[: len(self.columns)], int)
+        self._lattice = len(self.speeds), *(self._cells * self._steps + 1).tolist()
         self.polynomials = chebyshev(*_DEGREES[: len(self.columns)])
         #: That of a table's coefficients.
         self.shape = len(self.speeds) * int(self._cells.prod()), len(self.polynomials.powers)
 
+    def _conditions(self, speed: np.ndarray, places: Array) -> Array:
+        """Return the conditions at each of these `speeds` and places, which count in cells."""
+        x, values = self._lowest[speed], self._low[speed] + self._width[speed] * places
+        x[:, 0], x[:, self.columns] = self.speeds[speed], np.where(self._is_root, values**2, values)
+        return x
+
     def _points(self, places: Array) -> Array:
-        """Return the conditions at places (rows), which count in cells, for speed after speed."""
-        x = np.repeat(self._lowest[:, None], len(places), axis=1)
-        values = self._low[:, None] + self._width[:, None] * places
-        x[..., 0] = self.speeds[:, None]
-        x[..., self.columns] = np.where(self._is_root, values**2, values)
-        return x.reshape(-1, x.shape[2])
+        """Return the conditions at all these places (rows), for speed after speed."""
+        speed = np.arange(len(self.speeds))
+        return self._conditions(speed.repeat(len(places)), np.tile(places, (len(speed), 1)))
+
+    def _places(self, x: Array) -> tuple[np.ndarray, Array, np.ndarray]:
+        """Return each condition's speed, its places (rows), and whether it is on the grid."""
+        at = self._speed_of(x)
+        inside, places = np.abs(x[:, 0] - self.speeds.take(at)) < 1e-9, x.T[self.columns]
+        for axis, place in enumerate(places):
+            if self._is_root[axis]:
+                inside &= place >= 0
+                np.sqrt(np.abs(place), out=place)
+            place -= self._low[:, axis].take(at)
+            place /= self._width[:, axis].take(at)
+            inside &= (place >= 0) & (place < self._cells[axis])
+        return at, places, inside
+
+    def lattice(self, x: Array, spacing: int) -> tuple[np.ndarray, np.ndarray, Array]:
+        """Mark the conditions on the grid. Return for each (columns) some nodes and their shares.
+
+        The nodes are the corners of its simplex in a finer lattice, to interpolate between.
+        A `spacing` of 2 takes every other node.
+        """
+        at, places, inside = self._places(x)
+        steps = places[:, inside] * self._steps[:, None] / spacing
+        whole = steps.astype(np.intp)
+        first = np.ravel_multi_index((at[inside], *(spacing * whole)), self._lattice)
+        strides = spacing * np.cumprod([1, *self._lattice[:1:-1]])[::-1]
+        order = np.argsort(whole - steps, axis=0, kind="stable")
+        parts = np.take_along_axis(steps - whole, order, axis=0)
+        nodes = np.vstack([first, first + strides[order].cumsum(axis=0)])
+        return inside, nodes, -np.diff(parts, axis=0, prepend=1, append=0)
+
+    def lattice_points(self, nodes: np.ndarray) -> Array:
+        """Return the conditions at these nodes of the `lattice`."""
+        speed, *steps = np.unravel_index(nodes, self._lattice)
+        return self._conditions(speed, np.transpose(steps) / self._steps)
 
     @property
     def nodes(self) -> Array:
@@ -73,17 +114,11 @@ class TableGrid:
 
         The `coefficients` are by cell, function and term, in the precision that is wanted.
         """
-        at = self._speed_of(x)
-        inside, cell = np.abs(x[:, 0] - self.speeds.take(at)) < 1e-9, at.astype(np.int16)
-        u = np.empty((len(self.columns), len(x)), coefficients.dtype)
-        for axis, count in enumerate(self._cells.tolist()):
-            values = x[:, self.columns[axis]]
-            if self._is_root[axis]:
-                inside, values = inside & (values >= 0), np.sqrt(np.abs(values))
-            place = (values - self._low[:, axis].take(at)) / self._width[:, axis].take(at)
-            whole = np.clip(np.floor(place), 0, count - 1)
-            inside &= (place >= 0) & (place <= count)
-            cell, u[axis] = cell * count + whole.astype(np.int16), 2 * (place - whole) - 1
+        at, places, inside = self._places(x)
+        cell, u = at.astype(np.int16), np.empty(places.shape, coefficients.dtype)
+        for place, count, within in zip(places, self._cells.tolist(), u, strict=True):
+            whole = np.floor(np.where(inside, place, 0)) if count > 1 else np.zeros(1)
+            cell, within[:] = cell * count + whole.astype(np.int16), 2 * (place - whole) - 1
         order = np.flatnonzero(inside)[np.argsort(cell[inside], kind="stable")]
         cell, u = cell.take(order), u.take(order, axis=1)
         found = np.empty((len(order) + 1, coefficients.shape[1]), coefficients.dtype)
@@ -94,7 +129,7 @@ class TableGrid:
                 np.matmul(terms[own], coefficients[cells[own.start]].T, out=part[own])
         back = np.full(len(x), len(order))
         back[order] = np.arange(len(order))
-        return found.take(back, axis=0).T
+        return np.ascontiguousarray(found.take(back, axis=0).T)
 
     def _speed_of(self, x: Array) -> np.ndarray:
         return np.clip(np.rint(x[:, 0] - self.speeds[0]), 0, len(self.speeds) - 1).astype(int)

@@ -4,20 +4,14 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, lru_cache, partial
-from itertools import product
-from typing import Any, get_args
+from typing import get_args
 
 import numpy as np
 
 from surrogate.arrays import Array
 from surrogate.assessment.checks import CheckLimits
-from surrogate.assessment.dlc11 import (
-    CharacteristicLoad,
-    Method,
-    Tail,
-    fifty_year_loads,
-)
-from surrogate.assessment.dlc13 import Extreme, governing_extremes, load_like
+from surrogate.assessment.dlc11 import CharacteristicLoad, Method, Tail
+from surrogate.assessment.dlc13 import Extreme
 from surrogate.assessment.lifetime import LifetimeDEL, production_speeds, whole_life_dels
 from surrogate.climate.conditions import (
     ASSUMED,
@@ -25,20 +19,21 @@ from surrogate.climate.conditions import (
     Conditions,
     OtherDamage,
     class_conditions,
-    class_extreme_conditions,
     normal_turbulence_form,
     speed_bins,
 )
-from surrogate.climate.iec import DesignClass, design_class
+from surrogate.climate.iec import DesignClass
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import TAIL, Distribution, Nodes, Treatment
 from surrogate.errors import InputError, suggest
 from surrogate.farm.data_sheet import DataSheet
+from surrogate.keeping import kept
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.loads.states import OtherStates
 from surrogate.surfaces.model import LoadModel
 from surrogate.uncertainty.climate import ClimateUncertainty
 from surrogate.uncertainty.measured import Parts
+from surrogate.verdict.class_extremes import ClassExtremes, class_extremes, tail_of
 from surrogate.verdict.position import FarmPosition, Position
 from surrogate.verdict.whole_life import class_wind, mode_conditions, other_damage, position_wind
 
@@ -46,8 +41,6 @@ from surrogate.verdict.whole_life import class_wind, mode_conditions, other_dama
 TAIL_EXPONENT = 10.0
 _LEAST_MARGIN, _MOST_MARGIN = 0.5, 3.0
 _SLIVER = 0.05  # m/s, too narrow for a bin
-#: A method of DLC 1.1 is tried in a harsh class, and for a model of mild runs in a mild one.
-_TRIAL_CLASSES = "IA", "IIIC"
 
 
 def turbine_of(model: LoadModel, rated_power: float | None) -> DataSheet:
@@ -130,12 +123,6 @@ class DesignBasis:
     is_nearest: bool = False
     is_stand_in: bool = False
     withheld_curves: tuple[str, ...] = ()
-    _variants: dict[tuple[DesignClass, float | None], "DesignBasis"] = field(
-        default_factory=dict, init=False, repr=False
-    )
-    _extremes_like: dict[tuple[str, float], Extreme] = field(
-        default_factory=dict, init=False, repr=False
-    )
 
     def __post_init__(self) -> None:
         if not all(0 < value < math.inf for value in (self.life, self.del_frequency or 1)):
@@ -217,23 +204,18 @@ class DesignBasis:
         return self._variant(design, self.form)
 
     def _variant(self, design: DesignClass, form: float | None) -> "DesignBasis":
-        if (design, form) == (self.design, self.form):
-            return self
-        if (design, form) not in self._variants:
-            other = self._variants[design, form] = self._but(design=design, form=form)
-            vars(other)["with_calmest_runs"] = self.with_calmest_runs
-        return self._variants[design, form]
+        return self if (design, form) == (self.design, self.form) else self._other(design, form)
+
+    @kept
+    def _other(self, design: DesignClass, form: float | None) -> "DesignBasis":
+        other = replace(self, design=design, form=form)
+        vars(other)["with_calmest_runs"] = self.with_calmest_runs
+        return other
 
     @cached_property
     def with_calmest_runs(self) -> "DesignBasis":
         """The basis that gives a site's loads with `calmest_runs`, whatever the class."""
-        return self._but(calmest_runs=True)
-
-    def _but(self, **changes: Any) -> "DesignBasis":
-        other = replace(self, **changes)
-        # These depend on the model alone, and take long to fit.
-        vars(other).update(tails=self.tails, dlc11_methods=self.dlc11_methods)
-        return other
+        return replace(self, calmest_runs=True)
 
     @property
     def cycle_rate(self) -> float:
@@ -250,7 +232,7 @@ class DesignBasis:
     def tails(self) -> dict[str, Tail]:
         """The channels of DLC 1.1."""
         wanted = self.channels if self.dlc11_channels is None else self.dlc11_channels
-        tails = {channel: Tail(self.model, channel) for channel in wanted}
+        tails = {channel: tail_of(self.model, channel) for channel in wanted}
         for channel in self.dlc11_channels or ():
             if not tails[channel].methods:
                 raise InputError(
@@ -260,18 +242,15 @@ class DesignBasis:
         return {channel: tail for channel, tail in tails.items() if tail.methods}
 
     @cached_property
+    def ultimate(self) -> ClassExtremes:
+        """The class's ultimate loads."""
+        constants, tails = tuple(self.constants.items()), tuple(self.tails.values())
+        return class_extremes(self.model, self.design, self.edges, constants, tails)
+
+    @property
     def dlc11_methods(self) -> dict[str, Method]:
         """Each channel's method. It is the model's own, and the same for every site and class."""
-        methods = {channel: tail.methods[0] for channel, tail in self.tails.items()}
-        open_tails = [tail for tail in self.tails.values() if len(tail.methods) > 1]
-        for name, method in product(_TRIAL_CLASSES, get_args(Method)):
-            if open_tails:
-                trial = class_conditions(design_class(name), self.edges, TAIL)
-                tried = dict.fromkeys(open_tails, method)
-                (found,) = fifty_year_loads(tried, [trial.with_constants(self.constants)])
-                methods |= {tail.channel: method for tail in open_tails}
-                open_tails = [tail for tail in open_tails if not tail.is_valid(found[tail.channel])]
-        return methods
+        return {tail.channel: method for tail, method in self.ultimate.methods.items()}
 
     @cached_property
     def edges(self) -> Array:
@@ -293,7 +272,7 @@ class DesignBasis:
             edges[0], np.arange(math.ceil(edges[0] + _SLIVER), edges[-1] - _SLIVER), edges[-1]
         ]
 
-    @property
+    @cached_property
     def ignored_inputs(self) -> list[str]:
         """The climate's inputs that the model does not take, and so cannot count."""
         taken = {"sigma" if name == "ti" else name for name in self.model.inputs}
@@ -329,33 +308,35 @@ class DesignBasis:
             )
         return self.modes[name]
 
-    @cached_property
+    @property
     def extreme_conditions(self) -> Conditions:
         """The class's conditions of DLC 1.3."""
-        return class_extreme_conditions(self.design, self.edges).with_constants(self.constants)
+        return self.ultimate.conditions
 
     @cached_property
     def lifetime(self) -> dict[str, LifetimeDEL]:
         """The class's lifetime DEL of each load."""
         return whole_life_dels(self.model, self.conditions)
 
-    @cached_property
+    @property
     def extremes(self) -> dict[str, Extreme]:
         """The class's DLC 1.3 load of each channel."""
-        return governing_extremes(self.model, self.model.points(self.extreme_conditions.values))
+        return self.ultimate.dlc13
 
     def extreme_like(self, site: Extreme) -> Extreme:
         """Return the class's DLC 1.3 load on the side and at the speed of a site's."""
-        if (key := (site.key, site.wind_speed)) not in self._extremes_like:
-            x = self.model.points(self.extreme_conditions.values)
-            self._extremes_like[key] = load_like(self.model, x, site)
-        return self._extremes_like[key]
+        return self.ultimate.dlc13_at(site.key, site.wind_speed)
 
-    @cached_property
+    @property
     def fifty_year(self) -> dict[str, list[CharacteristicLoad]]:
         """By channel, the class's DLC 1.1 load of each side, the larger magnitude first."""
-        methods = {self.tails[channel]: method for channel, method in self.dlc11_methods.items()}
-        return fifty_year_loads(methods, [self.class_conditions(TAIL)])[0]
+        return self.ultimate.dlc11
+
+    def fifty_year_loads(
+        self, channel: str, method: Method, nodes: Nodes
+    ) -> list[CharacteristicLoad]:
+        """Return the class's DLC 1.1 load of each side, the larger magnitude first."""
+        return self.tails[channel].loads(method, self.class_conditions(nodes))
 
     def conditions_at(
         self, position: Position, m: float | None, turbulence: Nodes | None = None

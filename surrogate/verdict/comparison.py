@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal, get_args
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal, NamedTuple, get_args
 
 from surrogate.assessment.checks import RATIO_LIMIT
-from surrogate.assessment.dlc13 import Extreme, extreme_ratio
+from surrogate.assessment.dlc13 import Extreme
 from surrogate.assessment.lifetime import Z_95, LoadIndex
 
 #: From the worst to the best. An "accepted" load is high only for the shear or inflow of a site
@@ -40,7 +41,7 @@ class Comparison:
     in_profile: "Comparison | None" = None
     at_most: "Comparison | None" = None
 
-    @property
+    @cached_property
     def status(self) -> RatioStatus:
         """The best of this comparison's status, that `in_profile`, and a pass `at_most`."""
         if self.at_most and self.at_most.is_within:
@@ -88,8 +89,7 @@ def with_stated_error(ratio: LoadIndex, cov: float | None) -> LoadIndex:
     return LoadIndex(ratio.value, ratio.value / factor, ratio.value * factor, cov)
 
 
-@dataclass(frozen=True)
-class LoadCase:
+class LoadCase(NamedTuple):
     """A channel's characteristic load in one load case, at the site and in the class."""
 
     site: Extreme
@@ -120,11 +120,10 @@ def envelope(cases: Mapping[str, LoadCase], model_cov: float | None) -> Envelope
             return ratio
         value = ratio.value * abs(in_class[name] / in_class[class_case])
         # Two load cases come from two fits, so their errors do not cancel.
-        site = replace(cases[name].site, key=name, value=value)
-        found = extreme_ratio(site, replace(cases[class_case].design, value=1.0))
-        found = with_stated_error(found, model_cov)
+        site, design = cases[name].site, cases[class_case].design
+        found = LoadIndex.of(value, site.error, design.error, noise=site.noise)
         # The class's largest is at least its load of the same case, where errors do cancel.
-        return replace(found, p95=min(found.p95, ratio.p95))
+        return with_stated_error(found, model_cov).at_most(ratio.p95)
 
     rows = {name: case.compared for name, case in cases.items()}
     ratios = [over_envelope(name, row.ratio) for name, row in rows.items()]
@@ -149,4 +148,5 @@ def _largest(ratios: list[LoadIndex]) -> LoadIndex:
     largest = max(ratios, key=lambda ratio: ratio.value)
     if any(math.isnan(ratio.p95) for ratio in ratios):
         return LoadIndex(largest.value, math.nan, math.nan, math.nan)
-    return replace(largest, p05=max(one.p05 for one in ratios), p95=max(one.p95 for one in ratios))
+    p05, p95 = max([one.p05 for one in ratios]), max([one.p95 for one in ratios])
+    return LoadIndex(largest.value, p05, p95, largest.log_std)

@@ -36,12 +36,10 @@ class Fatigue:
     ----------
     inside
         The site's DEL with its conditions brought back to the runs: a lower bound.
-    by_direction, effective
-        The site's DEL summed over directions, and by the standard's effective turbulence.
-    slopes
-        The relative change of the site's DEL with each climate parameter.
-    covariances
-        Those of the climate parameters, by independent part.
+    by_direction
+        The site's DEL summed over directions.
+    details
+        What no verdict needs, for all loads of the position.
     model_cov
         The model uncertainty of eq. 8.1.
     stated_model_cov
@@ -62,9 +60,7 @@ class Fatigue:
     design: LifetimeDEL = field(repr=False)
     inside: LifetimeDEL = field(repr=False)
     by_direction: float = field(repr=False)
-    effective: float = field(repr=False)
-    slopes: Array = field(repr=False)
-    covariances: dict[str, Array] = field(repr=False)
+    details: "FatigueDetails" = field(repr=False)
     model_cov: float = field(repr=False)
     stated_model_cov: float | None = field(repr=False)
     design_life: float
@@ -82,6 +78,21 @@ class Fatigue:
         """That of `inside`."""
         return self.index if self.inside is self.site else load_index(self.inside, self.design)
 
+    @property
+    def effective(self) -> float:
+        """The model's DEL by the standard's effective turbulence."""
+        return self.details.effective[self.load]
+
+    @property
+    def slopes(self) -> Array:
+        """The relative change of the site's DEL with each climate parameter."""
+        return self.details.slopes[self.load]
+
+    @property
+    def covariances(self) -> dict[str, Array]:
+        """Those of the climate parameters, by independent part."""
+        return self.details.covariances[self.m]
+
     def scaled(self, factor: float) -> "Fatigue":
         """Return this fatigue with the site's DEL times a factor."""
         return replace(self, site=replace(self.site, value=self.site.value * factor))
@@ -96,10 +107,14 @@ class Fatigue:
         return self._climate.with_model(self.model_cov)
 
     @property
+    def index_model_cov(self) -> float:
+        """The model error that does not cancel in the index."""
+        return self.index.log_std if self.stated_model_cov is None else self.stated_model_cov
+
+    @property
     def index_budget(self) -> Budget:
-        """The COV of the index: the climate, and the model error that does not cancel in it."""
-        stated = self.stated_model_cov
-        return self._climate.with_model(self.index.log_std if stated is None else stated)
+        """The COV of the index: the climate, and the model."""
+        return self._climate.with_model(self.index_model_cov)
 
     @property
     def part_budget(self) -> Budget:
@@ -109,7 +124,7 @@ class Fatigue:
             for part, covariance in self.covariances.items()
             if covariance.any()
         }
-        return Budget(terms).with_model(self.index_budget.terms["model"])
+        return Budget(terms).with_model(self.index_model_cov)
 
     @property
     def del_distribution(self) -> Lognormal:
@@ -142,60 +157,98 @@ class Fatigue:
         return max(self.site.outside_share, self.design.outside_share)
 
 
-class FatigueConditions:
-    """A position's conditions and their uncertainty, for each exponent of the model's loads."""
+@dataclass(frozen=True, eq=False)
+class FatigueDetails:
+    """What the fatigue at a position has beyond its verdict, worked out when first asked for."""
 
-    def __init__(self, basis: DesignBasis, position: Position) -> None:
-        exponents = {response.m for response in basis.model.loads.values()}
-        #: By direction under None, and with the effective turbulence under each exponent.
-        self.merged = {m: basis.merged_at(position, m) for m in (None, *exponents)}
-        self.uncertainty = {m: basis.uncertainty_at(position, m) for m in exponents}
-        self.in_class = basis.like([position]).lifetime
+    basis: DesignBasis
+    position: Position
+
+    @cached_property
+    def effective(self) -> dict[str, float]:
+        """By load, the DEL with effective turbulence."""
+        values = _whole_life(self.basis, [self.position], by_direction=False)[0]
+        return dict(zip(self.basis.model.loads, values.tolist(), strict=True))
+
+    @cached_property
+    def _conditions(self) -> dict[float | None, Conditions]:
+        groups = _groups(self.basis, self.basis.by_direction)
+        return {merging: self.basis.merged_at(self.position, merging) for merging in groups}
+
+    @cached_property
+    def slopes(self) -> dict[str, Array]:
+        """By load, the relative change of the DEL with each climate parameter."""
+        basis, found = self.basis, dict[str, Array]()
+        for merging, loads in _groups(basis, basis.by_direction).items():
+            own = self._conditions[merging]
+            damage = Damage(Rows.of(basis.model, [own]), loads)
+            (slopes,) = climate_slopes(damage, basis.edges, own.bin, [own.parameters])
+            found.update(zip(loads, slopes, strict=True))
+        return found
+
+    @cached_property
+    def covariances(self) -> dict[float, dict[str, Array]]:
+        """By exponent, those of the climate parameters by independent part."""
+        basis = self.basis
+        return {
+            m or 1.0: basis.uncertainty_at(self.position, m).covariances(
+                self._conditions[None if basis.by_direction else m].parameters
+            )
+            for m in _groups(basis, by_direction=False)
+        }
 
 
-def fatigue_in(basis: DesignBasis, places: Sequence[FatigueConditions]) -> list[dict[str, Fatigue]]:
-    """Return the fatigue of every load at each place."""
-    model = basis.model
-    exponents = dict.fromkeys(response.m for response in model.loads.values())
-    groups = {None: list(model.loads)} | {
-        m: [load for load, response in model.loads.items() if response.m == m] for m in exponents
-    }
-    sums = {
-        m: Damage(Rows.of(model, [place.merged[m] for place in places]), loads)
-        for m, loads in groups.items()
-    }
-    found: list[dict[str, Fatigue]] = [{} for _ in places]
-    for merging in [None] if basis.by_direction else exponents:
-        damage, sets = sums[merging], [place.merged[merging] for place in places]
-        bins, parameters = np.concatenate([s.bin for s in sets]), [s.parameters for s in sets]
-        slopes = climate_slopes(damage, basis.edges, bins, parameters)
-        covariances = [
-            {m: place.uncertainty[m].covariances(own) for m in exponents if merging in (None, m)}
-            for place, own in zip(places, parameters, strict=True)
-        ]
-        for column, load in enumerate(damage.loads):
+def _groups(basis: DesignBasis, by_direction: bool) -> dict[float | None, list[str]]:
+    """Return the loads that meet the same conditions, by the exponent that merges directions."""
+    groups: dict[float | None, list[str]] = {}
+    for load, response in basis.model.loads.items():
+        groups.setdefault(None if by_direction else response.m, []).append(load)
+    return groups
+
+
+def _whole_life(basis: DesignBasis, positions: Sequence[Position], by_direction: bool) -> Array:
+    """Return the DELs alone, by position and load."""
+    model, values = basis.model, dict[str, Array]()
+    for merging, loads in _groups(basis, by_direction).items():
+        found = whole_life_values(model, [basis.merged_at(at, merging) for at in positions], loads)
+        values.update(zip(loads, found.T, strict=True))
+    return np.transpose([values[load] for load in model.loads])
+
+
+def fatigue_conditions(basis: DesignBasis, position: Position) -> list[Conditions]:
+    """Return a position's conditions for `fatigue_in`."""
+    return [basis.merged_at(position, merging) for merging in _groups(basis, basis.by_direction)]
+
+
+def fatigue_in(
+    basis: DesignBasis, positions: Sequence[Position], conditions: Sequence[Sequence[Conditions]]
+) -> list[dict[str, Fatigue]]:
+    """Return the fatigue of every load at each position, from its `fatigue_conditions`."""
+    model, groups = basis.model, _groups(basis, basis.by_direction)
+    details = [FatigueDetails(basis, position) for position in positions]
+    in_class = [basis.like([position]).lifetime for position in positions]
+    by_direction = None if basis.by_direction else _whole_life(basis, positions, by_direction=True)
+    found: list[dict[str, Fatigue]] = [{} for _ in positions]
+    for loads, sets in zip(groups.values(), zip(*conditions, strict=True), strict=True):
+        damage = Damage(Rows.of(model, sets), loads)
+        for load in loads:
             response, inside = model.loads[load], _within_runs(damage, load, sets)
-            m, other_merging = response.m or 1.0, response.m if basis.by_direction else None
-            other = sums[other_merging].values[groups[other_merging].index(load)] ** m
-            for at, (place, conditions) in enumerate(zip(places, sets, strict=True)):
-                site = with_other(damage.dels[at][load], model, load, conditions)
-                other_way = place.merged[other_merging].whole_damage(load, other[at]) ** (1 / m)
-                uncertainty = place.uncertainty[response.m]
+            cov, column = model_cov(response, basis.uncertainty), list(model.loads).index(load)
+            for at, own in enumerate(sets):
+                site = with_other(damage.dels[at][load], model, load, own)
                 found[at][load] = Fatigue(
                     load,
-                    m,
+                    response.m or 1.0,
                     site,
-                    place.in_class[load],
+                    in_class[at][load],
                     inside.get(at, site),
-                    site.value if basis.by_direction else float(other_way),
-                    float(other_way) if basis.by_direction else site.value,
-                    slopes[at, column],
-                    covariances[at][response.m],
-                    model_cov(response, uncertainty),
-                    uncertainty.model,
+                    site.value if by_direction is None else float(by_direction[at, column]),
+                    details[at],
+                    cov,
+                    basis.uncertainty.model,
                     basis.life,
                     basis.margins.get(load, 1.0),
-                    _curve_damage(basis, load, site.value, conditions),
+                    _curve_damage(basis, load, site.value, own),
                 )
     return [{load: own[load] for load in model.loads} for own in found]
 
@@ -217,19 +270,13 @@ def _within_runs(damage: Damage, load: str, sets: Sequence[Conditions]) -> dict[
 
 def assess_fatigue(basis: DesignBasis, position: Position) -> dict[str, Fatigue]:
     """Return the fatigue of every load at a position."""
-    return fatigue_in(basis, [FatigueConditions(basis, position)])[0]
+    return fatigue_in(basis, [position], [fatigue_conditions(basis, position)])[0]
 
 
 def load_indices(basis: DesignBasis, positions: Sequence[Position]) -> Array:
     """Return the load indices alone, by position and load. They are those of `assess_fatigue`."""
-    model, values = basis.model, {}
-    merging = {load: None if basis.by_direction else one.m for load, one in model.loads.items()}
-    for m in set(merging.values()):
-        loads = [load for load in merging if merging[load] == m]
-        found = whole_life_values(model, [basis.merged_at(one, m) for one in positions], loads)
-        values.update(zip(loads, found.T, strict=True))
     in_class = [[one.value for one in basis.like([at]).lifetime.values()] for at in positions]
-    return np.transpose([values[load] for load in model.loads]) / in_class
+    return _whole_life(basis, positions, basis.by_direction) / in_class
 
 
 def has_own_slope(basis: DesignBasis, load: str) -> bool:

@@ -10,7 +10,7 @@ from surrogate.arrays import Array
 from surrogate.climate.conditions import (
     BinnedWind,
     Conditions,
-    site_conditions,
+    binned_wind,
     site_extreme_conditions,
 )
 from surrogate.climate.height import at_height
@@ -56,9 +56,13 @@ class Position:
         """Return the share of the turbulence's variance that wakes add, weighted as damage is."""
         return 0.0
 
+    def binned(self, edges: Array, turbulence: Nodes) -> BinnedWind:
+        """Return the wind that the turbine runs in, by direction and speed bin."""
+        return binned_wind(self.climate, edges, turbulence)
+
     def conditions(self, edges: Array, m: float | None, turbulence: Nodes) -> Conditions:
         """Return the conditions in production: effective for exponent `m`, or by direction."""
-        return site_conditions(self.climate, edges, m, turbulence)
+        return self.binned(edges, turbulence).conditions(m)
 
     def conditions_by_class(self, edges: Array, m: float | None, turbulence: Nodes) -> Conditions:
         """Return `conditions`, with rows for each stability class in turn where there are some."""
@@ -109,9 +113,9 @@ class FarmPosition(Position):
         """Return what the farm does here in these speed bins [m/s], and the wind that results."""
         return _wind(self, tuple(edges.tolist()), turbulence)
 
-    def conditions(self, edges: Array, m: float | None, turbulence: Nodes) -> Conditions:
-        """Return the conditions in production: effective for exponent `m`, or by direction."""
-        return self.wind(edges, turbulence)[1].conditions(m)
+    def binned(self, edges: Array, turbulence: Nodes) -> BinnedWind:
+        """Return the wind that the turbine runs in, by arc of direction and speed bin."""
+        return self.wind(edges, turbulence)[1]
 
     def wake_share(self, edges: Array, m: float) -> float:
         """Return the share of the turbulence's variance that wakes add, weighted as damage is."""

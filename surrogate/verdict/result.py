@@ -23,8 +23,9 @@ from surrogate.climate.turbulence import TAIL
 from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.comparison import Comparison, Envelope, LoadCase, envelope, with_stated_error
-from surrogate.verdict.component import Fatigue, FatigueConditions, fatigue_in
+from surrogate.verdict.component import Fatigue, fatigue_conditions, fatigue_in
 from surrogate.verdict.position import Position
+from surrogate.verdict.uncertainty import TurbineLife, model_correlation, turbine_life
 
 #: The choice of a tail moves a ratio of 50-year loads by more than this.
 _FIFTY_YEAR_TOLERANCE = 0.02
@@ -35,12 +36,37 @@ _Row = TypeVar("_Row", bound=Comparison)
 
 
 @dataclass(frozen=True, eq=False)
+class _LesserSides:
+    """The DLC 1.1 loads that cannot govern at some positions. Only a table asks for them."""
+
+    basis: DesignBasis
+    positions: Sequence[Position]
+
+    @cached_property
+    def loads(self) -> list[dict[str, list[CharacteristicLoad]]]:
+        tails = [self.basis.conditions_at(one, None, TAIL) for one in self.positions]
+        return fifty_year_loads(self.basis.ultimate.methods, tails, "lesser")
+
+
+@dataclass(frozen=True, eq=False)
 class FiftyYear:
     """A channel's DLC 1.1 loads, the larger magnitude first. A `failed` fit is not shown."""
 
     method: Method
-    sides: Sequence[CharacteristicLoad]
+    _larger: Sequence[CharacteristicLoad]
     failed: bool
+    _lesser: tuple[_LesserSides, int, str] = field(repr=False)
+
+    @property
+    def largest(self) -> CharacteristicLoad:
+        """The load of the side that governs."""
+        return self._larger[0]
+
+    @property
+    def sides(self) -> list[CharacteristicLoad]:
+        """The load of each side."""
+        lesser, position, channel = self._lesser
+        return [*self._larger, *lesser.loads[position][channel]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +81,7 @@ class PositionLoads:
     fifty_year: Mapping[str, FiftyYear] = field(repr=False)
     wind: CheckedSite = field(repr=False)
 
-    @property
+    @cached_property
     def limiting(self) -> Fatigue:
         """The component with the shortest life."""
         return max(self.fatigue.values(), key=lambda fatigue: fatigue.damage)
@@ -88,6 +114,11 @@ class PositionLoads:
             load: LifetimeLoad(model, load, self.conditions(load), uncertainty(response.m))
             for load, response in model.loads.items()
         }
+
+    @cached_property
+    def life(self) -> TurbineLife:
+        """The life of the turbine: the shortest of its components'."""
+        return turbine_life(list(self.fatigue.values()), model_correlation(self.basis.model))
 
     @property
     def passes_checks(self) -> bool:
@@ -136,18 +167,21 @@ class PositionLoads:
             loads = self.extremes[row.load], self.basis.extremes[row.load]
             cases[row.load] = {"DLC 1.3": LoadCase(*loads, row)}
         for row in self.dlc11:
-            loads = self.fifty_year[row.load].sides[0], self.class_fifty_year(row.load)[0]
+            loads = self.fifty_year[row.load].largest, self.class_fifty_year(row.load)[0]
             cases.setdefault(row.load, {})["DLC 1.1"] = LoadCase(*loads, row)
         return [envelope(own, self.basis.uncertainty.model) for own in cases.values()]
 
     def _indices(self) -> list[Comparison]:
+        cov = self.basis.uncertainty.model
         return [
-            self._compared(
+            Comparison(
                 load,
                 self.basis.model.loads[load].label,
-                found.index,
-                found.inside_index if found.design.outside_share <= MOST_OUTSIDE_SHARE else None,
-                found.outside_share > MOST_OUTSIDE_SHARE,
+                with_stated_error(found.index, cov),
+                with_stated_error(found.inside_index, cov)
+                if found.design.outside_share <= MOST_OUTSIDE_SHARE
+                else None,
+                bool(found.outside_share > MOST_OUTSIDE_SHARE),
                 found.allowed,
             )
             for load, found in self.fatigue.items()
@@ -156,11 +190,11 @@ class PositionLoads:
     @cached_property
     def dlc13(self) -> list[Comparison]:
         """The loads in extreme turbulence."""
-        rows = []
-        for channel, site in self.extremes.items():
-            row = self._extreme(channel, site, self.basis.extremes[channel], self.inside[channel])
-            rows.append(_at_most(row, site, self.basis.extreme_like(site)))
-        return rows
+        basis = self.basis
+        return [
+            self._extreme(c, site, basis.extremes[c], self.inside[c], basis.extreme_like(site))
+            for c, site in self.extremes.items()
+        ]
 
     @cached_property
     def dlc11(self) -> list[Comparison]:
@@ -168,10 +202,10 @@ class PositionLoads:
         rows = []
         for channel, found in self.fifty_year.items():
             if channel not in self.failed_channels:
-                site, design = found.sides[0], self.class_fifty_year(channel)[0]
-                row = self._extreme(channel, site, design, None if site.outside else site)
-                alike = next(one for one in self.class_fifty_year(channel) if one.key == site.key)
-                rows.append(replace(_at_most(row, site, alike), tolerance=_FIFTY_YEAR_TOLERANCE))
+                site, in_class = found.largest, self.class_fifty_year(channel)
+                alike = next(one for one in in_class if one.key == site.key)
+                loads = site, in_class[0], None if site.outside else site, alike
+                rows.append(self._extreme(channel, *loads, _FIFTY_YEAR_TOLERANCE))
         return rows
 
     @cached_property
@@ -189,33 +223,28 @@ class PositionLoads:
         return self.basis.fifty_year[channel]
 
     def _extreme(
-        self, channel: str, site: Extreme, design: Extreme, inside: Extreme | None
+        self,
+        channel: str,
+        site: Extreme,
+        design: Extreme,
+        inside: Extreme | None,
+        alike: Extreme,
+        tolerance: float = 0.0,
     ) -> Comparison:
-        ratio, least = extreme_ratio(site, design), None
+        basis, ratio, least = self.basis, extreme_ratio(site, design), None
         if inside and not design.outside:
             least = ratio if inside is site else extreme_ratio(inside, design)
-        return self._compared(
-            channel,
-            self.basis.channels.get(channel, channel),
-            ratio,
-            least,
-            site.outside or design.outside,
-            self.basis.extreme_margins.get(channel, 1.0),
-        )
-
-    def _compared(
-        self,
-        load: str,
-        label: str,
-        ratio: LoadIndex,
-        inside: LoadIndex | None,
-        outside: bool,
-        allowed: float,
-    ) -> Comparison:
-        cov = self.basis.uncertainty.model
-        inside = inside and with_stated_error(inside, cov)
+        cov = basis.uncertainty.model
+        # The class's largest load is at least that `alike` the site's, and their errors cancel.
+        at_most = ratio if alike is design else extreme_ratio(site, alike)
         return Comparison(
-            load, label, with_stated_error(ratio, cov), inside, bool(outside), allowed
+            channel,
+            basis.channels.get(channel, channel),
+            with_stated_error(ratio, cov).at_most(at_most.p95),
+            least and with_stated_error(least, cov),
+            bool(site.outside or design.outside),
+            basis.extreme_margins.get(channel, 1.0),
+            tolerance,
         )
 
     def at(self, position: Position) -> "PositionLoads":
@@ -229,12 +258,6 @@ class PositionLoads:
         lifetime = basis.like([self.position]).lifetime
         fatigue = {load: replace(one, design=lifetime[load]) for load, one in self.fatigue.items()}
         return replace(self, basis=basis, fatigue=fatigue)
-
-
-def _at_most(row: Comparison, site: Extreme, alike: Extreme) -> Comparison:
-    """The class's largest load is at least that `alike` the site's, and their errors cancel."""
-    p95 = min(row.ratio.p95, extreme_ratio(site, alike).p95)
-    return replace(row, ratio=replace(row.ratio, p95=p95))
 
 
 @lru_cache(maxsize=10)
@@ -259,20 +282,21 @@ def loads_at_each(basis: DesignBasis, positions: Sequence[Position]) -> list[Pos
 def _loads_at_once(basis: DesignBasis, positions: Sequence[Position]) -> list[PositionLoads]:
     places, extreme, tails, sites = [], [], [], []
     for position in positions:  # All that needs a position's wakes, while they are at hand.
-        places.append(FatigueConditions(basis, position))
+        places.append(fatigue_conditions(basis, position))
         extreme.append(basis.extreme_conditions_at(position))
         tails.append(basis.conditions_at(position, None, TAIL))
         sites.append(checked_site(basis, position, extreme[-1]))
     extremes = extremes_in(basis.model, extreme)
     beyond = [at for at, own in enumerate(extremes) if any(one.outside for one in own.values())]
     bounds = extremes_in(basis.model, [extreme[at] for at in beyond], at_least=True)
-    inside, methods = dict(zip(beyond, bounds, strict=True)), basis.dlc11_methods
+    inside, methods = dict(zip(beyond, bounds, strict=True)), basis.ultimate.methods
+    lesser = _LesserSides(basis, positions)
     fifty_year = [
         {
-            c: FiftyYear(methods[c], own, not basis.tails[c].is_valid(own))
-            for c, own in sides.items()
+            channel: FiftyYear(methods[tail], own, not tail.is_valid(own), (lesser, at, channel))
+            for tail, (channel, own) in zip(methods, sides.items(), strict=True)
         }
-        for sides in fifty_year_loads({basis.tails[c]: methods[c] for c in methods}, tails)
+        for at, sides in enumerate(fifty_year_loads(methods, tails, "larger"))
     ]
     return [
         PositionLoads(
@@ -284,7 +308,7 @@ def _loads_at_once(basis: DesignBasis, positions: Sequence[Position]) -> list[Po
             fifty_year[at],
             sites[at],
         )
-        for at, fatigue in enumerate(fatigue_in(basis, places))
+        for at, fatigue in enumerate(fatigue_in(basis, positions, places))
     ]
 
 
@@ -304,5 +328,5 @@ def checked_site(basis: DesignBasis, position: Position, extreme: Conditions) ->
 
 def effective_sigma(position: Position, edges: Array, m: float) -> Array:
     """Return the effective 90 % turbulence by speed bin [m/s]; NaN where the turbine never runs."""
-    conditions = position.conditions(edges, m, "quantile")
-    return np.where(conditions.bin_probability > 0, conditions.values["sigma"], np.nan)
+    wind = position.binned(edges, "quantile")
+    return np.where(wind.probability.any(axis=0), wind.effective_sigma(m)[:, 0], np.nan)

@@ -29,10 +29,8 @@ from surrogate.verdict.result import PositionLoads, loads_at_each
 from surrogate.verdict.rules import VERDICTS, Finding, PositionResult, Verdict, judge
 from surrogate.verdict.uncertainty import (
     TurbineLife,
-    model_correlation,
     part_table,
     sampled_tables,
-    turbine_life,
 )
 from surrogate.verdict.verification.estimate import Verification, verify
 
@@ -101,11 +99,7 @@ class Assessment(Shown):
     @cached_property
     def lives(self) -> dict[str, TurbineLife]:
         """By position, the life of the turbine: the shortest of its components'."""
-        alike = {basis: model_correlation(basis.model) for basis in self._by_basis}
-        return {
-            name: turbine_life(list(result.fatigue.values()), alike[result.loads.basis])
-            for name, result in self.positions.items()
-        }
+        return {name: result.loads.life for name, result in self.positions.items()}
 
     @cached_property
     def energy_table(self) -> pd.DataFrame | None:
@@ -124,7 +118,9 @@ class Assessment(Shown):
     def ruling(self) -> str:
         """The verdict and its main reason."""
         results = list(self.positions.values())
-        chance = max(life.probability_short for life in self.lives.values())
+        # Only a suitable site is told its chance of a short life.
+        lives = self.lives.values() if self.verdict == "suitable" else ()
+        chance = max((life.probability_short for life in lives), default=math.nan)
         first = headline.ruling(
             [basis.design for basis in self._by_basis], results, self.not_assessed
         )
@@ -149,10 +145,11 @@ class Assessment(Shown):
     def summary(self) -> str:
         """Return the headline, and the component with the shortest life."""
         at = self.limiting
-        row = next(r for r in tables.fatigue_rows(at.loads) if r["load"] == at.limiting.load)
+        found, label = at.limiting, at.loads.basis.model.loads[at.limiting.load].label
+        low, high = found.index_distribution.quantile([0.05, 0.95])
         return (
-            f"{self.headline}\nShortest life: {row['component']} at {at.position.name}, load index "
-            f"{row['load_index']:.3f} ({row['load_index_p05']:.3f} to {row['load_index_p95']:.3f})."
+            f"{self.headline}\nShortest life: {label} at {at.position.name}, load index "
+            f"{found.index.value:.3f} ({low:.3f} to {high:.3f})."
             + f" See also the {len(self.warnings)} warnings."
             * bool(self.warnings)
         )
@@ -339,7 +336,9 @@ def _judged(
             # In a grid, many turbines meet the same wind.
             changed = {one.setting: one for one in reversed(of_type) if one.setting not in known}
             known.update(zip(changed, loads_at_each(basis, list(changed.values())), strict=True))
-            results |= {one.name: judge(known[one.setting].at(one)) for one in of_type}
+            for one in of_type:
+                results[one.name] = judge(known[one.setting].at(one))
+                known[one.setting] = results[one.name].loads  # with its comparisons
     return {one.name: results[one.name] for one in positions}
 
 

@@ -45,7 +45,7 @@ class Trial:
     @property
     def energy(self) -> Array | None:
         """Each position's net energy [MWh a year]; None if a power curve is lacking."""
-        return self._energy and self._energy.values
+        return self._energy.values if self._energy else None
 
     @cached_property
     def _settings(self) -> list[tuple[tuple[DesignBasis, Hashable], FarmPosition]]:

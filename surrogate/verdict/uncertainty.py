@@ -4,16 +4,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from surrogate.arrays import Array
+from surrogate.keeping import kept
 from surrogate.surfaces.arrays import even_points
 from surrogate.surfaces.model import LoadModel
 from surrogate.verdict.component import Fatigue
-from surrogate.verdict.result import PositionLoads
+
+if TYPE_CHECKING:
+    from surrogate.verdict.result import PositionLoads
 
 _SAMPLES = 2**13
 
@@ -28,6 +32,7 @@ class TurbineLife:
     probability_short: float
 
 
+@kept
 def model_correlation(model: LoadModel) -> Array:
     """Return how alike the loads' model errors are: as their residuals, which share each run."""
     checks = [response.validation for response in model.loads.values()]
@@ -54,33 +59,32 @@ def turbine_life(components: Sequence[Fatigue], models_alike: Array) -> TurbineL
     medians = np.log([[damage.median] for damage in damages])
     worst = np.max(medians + (spread[:, None] * root) @ _scores(len(root)), axis=0)
     # Sampling must not put the turbine below any one component, whose figures are exact.
-    alone = np.max([damage.quantile([0.95, 0.05]) for damage in damages], axis=0)
-    low, high = design_life / np.maximum(np.exp(np.quantile(worst, [0.95, 0.05])), alone)
+    alone = np.max(medians + spread[:, None] * special.ndtri([0.95, 0.05]), axis=0)
+    low, high = design_life / np.exp(np.maximum(np.quantile(worst, [0.95, 0.05]), alone))
     chance = max(np.mean(worst > 0), *(damage.exceedance(1) for damage in damages))
     return TurbineLife(life, float(low), float(high), float(chance))
 
 
 def _correlation(components: Sequence[Fatigue], models_alike: Array) -> Array:
     """All components meet one climate, so each part's error moves them together."""
-    model = np.array([one.index_budget.terms["model"] for one in components])
-    covariance = np.outer(model, model) * models_alike
-    for part in components[0].covariances:
-        roots = np.array([one.slopes @ _root(one.covariances[part]) for one in components])
-        covariance += roots @ roots.T
+    model = np.array([one.index_model_cov for one in components])
+    parts = np.array([list(one.covariances.values()) for one in components])
+    slopes = np.array([one.slopes for one in components])
+    roots = np.einsum("ci,cpij->cpj", slopes, _root(parts)).reshape(len(components), -1)
+    covariance = np.outer(model, model) * models_alike + roots @ roots.T
     size = np.sqrt(np.maximum(covariance.diagonal(), 1e-30))
     return covariance / np.outer(size, size)
 
 
 def _root(covariance: Array) -> Array:
-    """Return a triangular root. Only the first two parameters are correlated, at times fully."""
-    root = np.diag(np.sqrt(covariance.diagonal()))
-    if root[0, 0]:
-        root[1, 0] = covariance[1, 0] / root[0, 0]
-        root[1, 1] = math.sqrt(max(covariance[1, 1] - root[1, 0] ** 2, 0))
+    """Return triangular roots. Only the first two parameters are correlated, at times fully."""
+    root = np.sqrt(covariance * np.eye(covariance.shape[-1]))
+    root[..., 1, 0] = covariance[..., 1, 0] / np.where(root[..., 0, 0], root[..., 0, 0], np.inf)
+    root[..., 1, 1] = np.sqrt(np.maximum(covariance[..., 1, 1] - root[..., 1, 0] ** 2, 0))
     return root
 
 
-def part_table(at: PositionLoads) -> pd.DataFrame:
+def part_table(at: "PositionLoads") -> pd.DataFrame:
     """Return what each independent part adds to the COV of each load index, the largest first."""
     rows = []
     for load, fatigue in at.fatigue.items():
@@ -102,7 +106,9 @@ def part_table(at: PositionLoads) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def sampled_tables(at: PositionLoads, samples: int, seed: int) -> tuple[pd.DataFrame, pd.DataFrame]:
+def sampled_tables(
+    at: "PositionLoads", samples: int, seed: int
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return each DEL's budget beside Monte Carlo, and its Sobol indices."""
     # SALib and scipy's samplers take long to import.
     from surrogate.uncertainty.sampling import load_sensitivity, monte_carlo

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from surrogate.assessment.errors import Centres
 from surrogate.assessment.lifetime import Damage
 from surrogate.assessment.rows import Rows
 from surrogate.climate.height import sped_up
@@ -102,7 +103,8 @@ def assert_ultimate(loads):
             slopes = periods.slopes(value)[1:]
             rows = slopes[0] > 1e-6 * slopes[0].sum()
             if rows.any():
-                error = own.error(found.method, load.side, x[rows], slopes[:, rows])
+                every = Centres(x[rows], slopes[:, rows], np.zeros(rows.sum(), int), 1, exact=True)
+                error = own.errors(found.method, load.side, every)
                 spread = np.linalg.norm(error) / slopes[0].sum() / abs(value)
                 assert np.linalg.norm(load.error) == pytest.approx(spread, rel=0.08, abs=1e-5)
 

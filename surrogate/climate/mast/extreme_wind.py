@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from surrogate.arrays import Array
 from surrogate.climate.mast.records import DAY, WindSeries, seconds
+from surrogate.keeping import kept
 
 RETURN_PERIOD = 50.0  # [years]
 _STORMS_A_YEAR = 10
@@ -78,6 +79,7 @@ class Storms:
     speed: Array
     direction: Array
 
+    @kept
     def extreme_wind(self) -> ExtremeWind | None:
         """Return the fit of these storms."""
         return _fitted(self.time.astype(np.int64), self.speed, self.years)
@@ -127,7 +129,7 @@ def storms_of(series: WindSeries, found: ExtremeWind) -> Storms | None:
         own = strong[direction[strong] % 360 // _ARC == arc]
         count = _storm_count(found.years) + 1
         places += own[_peak_places(time[own], speed[own], _STORM_SEPARATION, count)].tolist()
-    kept = np.sort(np.array(places, dtype=np.intp))
-    storms = Storms(found.years, 1.0 * (time[kept] - time[0]), speed[kept], direction[kept])
+    used = np.sort(np.array(places, dtype=np.intp))
+    storms = Storms(found.years, 1.0 * (time[used] - time[0]), speed[used], direction[used])
     again = storms.extreme_wind()
     return storms if again and np.isclose(again.v50, found.v50, rtol=0.01) else None
