@@ -23,7 +23,7 @@ from surrogate.climate.mast.analysis import MastAnalysis
 from surrogate.climate.mast.records import Stamps, WindSeries, seconds, stamp
 from surrogate.climate.site import SamplingUncertainty
 from surrogate.climate.turbulence import Treatment
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.loads.states import PERIOD
 from surrogate.surfaces.model import LoadModel
 
@@ -173,12 +173,12 @@ def consumed_life(
         consumed, index = damage[name].sum(), relative.mean() ** (1 / m)
         error = -designed.error
         if runs.any():
-            typical = x[_by_damage(parts[0, runs], by_running_speed)]
-            error = error + parts[0].sum() / total * response.error(typical, 1 / _ROWS_FOR_ERROR)
+            typical, shares = _by_damage(parts[0, runs], by_running_speed)
+            error = error + parts[0].sum() / total * response.error(x[typical], shares)
         past = ahead = m**2 * float(error @ error)
         if wind_errors and consumed:
-            typical_records = records.only(_by_damage(relative, by_speed))
-            variances = _wind_variances(model, name, typical_records, wind_errors)
+            typical, shares = _by_damage(relative, by_speed)
+            variances = _wind_variances(model, name, records.only(typical), shares, wind_errors)
             ahead += sum(variances.values())
             past += sum(own for part, own in variances.items() if part not in _OF_OTHER_YEARS)
         factor, of_life = np.exp(Z_95 * np.sqrt([past, ahead]))
@@ -220,8 +220,8 @@ def consumed_life(
     if series.years < span / 2:
         warnings.append(f"Gaps are {1 - series.years / span:.0%} of the span. Check the dates.")
     if len(outside := table[table["outside_share"] > _SHARE_TO_WARN]):
-        shares = ", ".join(f"{row.load} {row.outside_share:.0%}" for row in outside.itertuples())
-        warnings.append(f"Damage from records outside the model's trained domain: {shares}.")
+        told = ", ".join(f"{row.load} {row.outside_share:.0%}" for row in outside.itertuples())
+        warnings.append(f"Damage from records outside the model's trained domain: {told}.")
     return ConsumedLife(series.time, damage, table, span, turbulence, warnings)
 
 
@@ -283,12 +283,16 @@ def _changes(share: Array) -> Array:
 
 
 def _wind_variances(
-    model: LoadModel, load: str, typical: _Records, errors: Mapping[str, SamplingUncertainty]
+    model: LoadModel,
+    load: str,
+    typical: _Records,
+    shares: Array,
+    errors: Mapping[str, SamplingUncertainty],
 ) -> dict[str, float]:
-    """Return the variance of log(damage) by part. Each `typical` record stands for as much."""
+    """Return the variance of log(damage) by part. The `typical` records have these `shares`."""
     at_rest = typical.damage(model, load).sum(axis=0)
     slopes = {
-        name: np.log(np.mean(typical.moved(name, _STEP).damage(model, load).sum(axis=0) / at_rest))
+        name: np.log(typical.moved(name, _STEP).damage(model, load).sum(axis=0) / at_rest @ shares)
         / _STEP
         for name in _MOVED
     }
@@ -313,17 +317,19 @@ def _with_trained_shear(model: LoadModel, records: _Records, warnings: list[str]
     held[runs] = np.clip(x[:, column], low, high)
     if moved := np.count_nonzero(~np.isclose(held[runs], x[:, column])):
         warnings.append(
-            f"The shear of {moved:,} records ({moved / len(x):.1%} of those running) lies beyond "
-            f"the model's runs, and was held at their limit ({low.min():.2f} to {high.max():.2f})."
+            f"The shear of {counted(moved, 'record')} ({moved / len(x):.1%} of those running) lies "
+            f"beyond the model's runs, and was held at their limit ({low.min():.2f} to "
+            f"{high.max():.2f})."
         )
     return replace(records, values={**records.values, "shear": held})
 
 
-def _by_damage(damage: Array, order: np.ndarray) -> np.ndarray:
-    """Return rows that each stand for an equal share of the damage. A model's error is costly."""
+def _by_damage(damage: Array, order: np.ndarray) -> tuple[np.ndarray, Array]:
+    """Return some rows, and the share of the damage that each stands for. Errors are costly."""
     cumulative = np.cumsum(damage[order])
     targets = (np.arange(_ROWS_FOR_ERROR) + 0.5) / _ROWS_FOR_ERROR * cumulative[-1]
-    return order[np.searchsorted(cumulative, targets)]
+    rows, counts = np.unique(order[np.searchsorted(cumulative, targets)], return_counts=True)
+    return rows, counts / _ROWS_FOR_ERROR
 
 
 def _conditions(
