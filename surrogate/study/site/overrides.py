@@ -21,8 +21,9 @@ _FIELDS = {
     "ti15_std": ("sigma_std",),
     "turbulence": ("sigma_mean",),
     "stability": ("sigma_mean", "shear"),
+    "extreme_sigma": ("stated_extreme_sigma",),
 }
-_KEYS = (*_EXAMPLES, *_FIELDS, "extreme_sigma", "v50")
+_KEYS = (*_EXAMPLES, *_FIELDS, "v50")
 
 
 def example_keys(given: Mapping[str, Any]) -> list[str]:

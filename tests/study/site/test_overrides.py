@@ -66,3 +66,10 @@ def test_a_users_own_keys_override_and_are_named(read):
     assert climate.shear == pytest.approx(0.143)
     assert told.endswith("synthetic mast with its own shear, ti15, ti15_std.")
     assert read({"mast": {"files": "synthetic", "air_density": 1.1}})[1].endswith("air_density.")
+
+
+def test_an_extreme_turbulence_overrides_only_one_that_would_have_judged(read):
+    key = {"extreme_sigma": {"slope": 0.1, "intercept": 2.0}}
+    assert read(MAST | key)[1] == read(FILE | key)[1] == ""
+    judging = {"mast": {"files": "synthetic", "contour": "weibull"}}
+    assert read(judging | key)[1].endswith("with its own extreme_sigma.")
