@@ -38,6 +38,12 @@ def suggest(name: str, options: Iterable[str]) -> str:
     return f"Choose from: {listed}{f' and {more} more' if more > 0 else ''}."
 
 
+def counted(count: float, noun: str, form: str = "") -> str:
+    """Return a number with a noun that agrees with it: "1 day", "2.5 days"."""
+    number = format(count, form or (",g" if isinstance(count, float) else ","))
+    return f"{number} {noun}{'s' * (number != '1')}"
+
+
 def import_extra(module: str, extra: str) -> ModuleType:
     """Import an optional dependency, or say in one line how to install it."""
     try:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from surrogate.errors import EXTRAS, InputError, import_extra
+from surrogate.errors import EXTRAS, InputError, counted, import_extra
 
 PROJECT = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text("utf-8"))
 
@@ -29,3 +29,9 @@ def test_a_broken_extra_says_why(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.raises(InputError, match=r"fails to load \(DLL load failed\)"):
         import_extra("broken", "mann")
+
+
+def test_a_noun_agrees_with_the_number_as_it_is_shown():
+    told = [counted(count, "day") for count in (0, 1, 1.0, 2.5, 1_234_567)]
+    assert told == ["0 days", "1 day", "1 day", "2.5 days", "1,234,567 days"]
+    assert counted(0.997, "day", ".0f") == "1 day"

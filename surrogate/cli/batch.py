@@ -10,7 +10,7 @@ from typing import Annotated, TypeVar
 import typer
 
 from surrogate.cli.console import message
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.io.runs.batches import map_runs
 from surrogate.loads.series import TimeSeries
 
@@ -56,7 +56,7 @@ class Batch:
         """Exit with status 2 if any file failed."""
         if self.failures:
             if len(self.paths) > 1:
-                message(f"{len(self.failures):,} of {len(self.paths):,} files failed.")
+                message(f"{len(self.failures):,} of {counted(len(self.paths), 'file')} failed.")
             raise SystemExit(2)
 
 

@@ -13,7 +13,7 @@ from surrogate.cli.batch import Batch, Files, Jobs, Skip
 from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.options import Out, protect_inputs
 from surrogate.climate.iec import SECONDS_PER_YEAR
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.runs.batches import find_outputs
 from surrogate.io.stored.load_table import read_load_table
 from surrogate.io.writing import write_atomic
@@ -116,7 +116,10 @@ def dlc11_command(
         from surrogate.report.page import render_page
 
         sections = extrapolation_sections(results, summary)
-        wind = f"Weibull scale {scale:.4g} m/s, shape {weibull_shape:g}; {len(runs.runs)} runs"
+        wind = (
+            f"Weibull scale {scale:.4g} m/s, shape {weibull_shape:g}; "
+            f"{counted(len(runs.runs), 'run')}"
+        )
         write_atomic(report, render_page("Extreme loads in production (DLC 1.1)", sections, wind))
     emit_table(summary, out)
     batch.finish()

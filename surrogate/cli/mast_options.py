@@ -11,7 +11,7 @@ from typer import Argument, Option
 from surrogate.cli.console import message, warn
 from surrogate.cli.options import protect_inputs
 from surrogate.climate.mast.analysis import MastAnalysis
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.study.settings import checked
 from surrogate.study.site.mast import MastSettings
 
@@ -134,7 +134,7 @@ def tell_what_was_done(analysis: MastAnalysis) -> None:
         del shown[_LONGEST_FAULTS:]
     for f in shown:
         period = f" from {f.start} to {f.end}" if f.start else ""
-        records = f"{f.records:,} record{'s' * (f.records != 1)}"
+        records = counted(f.records, "record")
         message(f"{f.sensor}: {f.problem}{period}, {records} ({f.detail}).")
     if more := hidden + len(findings) - len(shown):
         message(

@@ -13,6 +13,7 @@ from surrogate.cli.model_options import Model, open_model
 from surrogate.cli.options import Out, protect_inputs
 from surrogate.climate.conditions import class_conditions, speed_bins
 from surrogate.climate.iec import design_class
+from surrogate.errors import counted
 from surrogate.io.runs.points import read_conditions
 from surrogate.surfaces.model import LoadModel
 
@@ -71,7 +72,10 @@ def command(
         block=block,
     )
     count = len(refinement.points)
-    message(f"Half-width of the widest 90 % interval, now and expected after {count} more runs:")
+    message(
+        "Half-width of the widest 90 % interval, now and expected after "
+        f"{counted(count, 'more run')}:"
+    )
     for load, now, after in refinement.precision.itertuples(index=False):
         message(f"  {load}: {100 * now:.2f} % -> {100 * after:.2f} %")
     if target is not None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from surrogate.arrays import Array
 from surrogate.cli.console import message, warn
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.loads.lifetime import Operation, Run, covered_share
 
 WindChannel = Annotated[str, typer.Option(help="The channel whose mean is a run's wind speed.")]
@@ -39,7 +39,9 @@ def incomplete_note(used: int, given: int) -> str:
     """Return the mark that a result carries when files are missing from it."""
     if not used:
         raise InputError("No file could be used.")
-    return f"incomplete: {given - used} of {given} files left out" if used < given else ""
+    return (
+        f"incomplete: {given - used} of {counted(given, 'file')} left out" if used < given else ""
+    )
 
 
 def warn_of_gaps(operation: Operation, edges: Array, bins: NDArray[np.intp], effect: str) -> None:
@@ -62,7 +64,7 @@ def report_coverage(runs: Sequence[Run], repeats: Array, life: float) -> float:
     unused = [run.name for run, repeat in zip(runs, repeats, strict=True) if repeat == 0]
     if unused:
         warn(
-            f"{len(unused)} runs, such as {unused[0]}, have no weight in the life. Check cut-in, "
-            "cut-out, the availability and the event counts."
+            f"The life gives no weight to {counted(len(unused), 'run')}, such as {unused[0]}. "
+            "Check cut-in, cut-out, the availability and the event counts."
         )
     return coverage

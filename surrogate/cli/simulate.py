@@ -15,7 +15,7 @@ from rich.progress import Progress as Bar
 
 from surrogate.cli.console import message, warn
 from surrogate.cli.options import exponents_by_channel, protect_inputs
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.documents import read_toml
 from surrogate.io.inputs import check_not_input, guarding_inputs
 from surrogate.io.tables.reader import read_table
@@ -121,7 +121,7 @@ def command(
         message(f"Stopped. Finished runs are in {out}; the same command carries on.")
         raise typer.Exit(_INTERRUPTED) from None
     runs = table.runs[table.runs["run"].isin([case.run for case in cases])]
-    message(f"{out} has {(runs['status'] == 'ok').sum()} sound runs of {len(cases)}.")
+    message(f"{out} has {counted((runs['status'] == 'ok').sum(), 'sound run')} of {len(cases)}.")
     for status, names in runs[runs["status"] != "ok"].groupby("status")["run"]:
         listed = ", ".join(names[:_MOST_RUNS_NAMED]) + (", ..." * (len(names) > _MOST_RUNS_NAMED))
         warn(f"{len(names)} {status}, which fits leave out: {listed}. See {work / 'runs'}.")

@@ -13,7 +13,7 @@ import typer
 from surrogate.cli.batch import Batch, Files, Jobs, Skip
 from surrogate.cli.console import emit_table, message, warn
 from surrogate.cli.options import exponents_by_channel, protect_inputs
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.runs.batches import find_outputs
 from surrogate.io.runs.conditions import join_conditions, name_runs
 from surrogate.io.solvers.reader import list_channels
@@ -93,7 +93,9 @@ def command(
         emit_table(with_unit_headings(table.runs, table.units))
     batch.finish()
     if None in outputs:
-        raise InputError(f"{outputs.count(None):,} rows of {conditions} have no output file.")
+        raise InputError(
+            f"There is no output file for {counted(outputs.count(None), 'row')} of {conditions}."
+        )
 
 
 def _plan(paths: list[Path], conditions: Path | None) -> tuple[LoadTable, list[Path | None]]:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from surrogate.arrays import Array
 from surrogate.compiling import compiled
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.loads.rainflow import as_samples
 from surrogate.loads.statistics import channel_statistics
 
@@ -55,7 +55,9 @@ def find_peaks(
         raise InputError(f"The side of a peak is 'max' or 'min', not {side!r}.")
     stamps, samples = as_samples(time), as_samples(series)
     if stamps.size != samples.size:
-        raise InputError(f"There are {stamps.size} time stamps for {samples.size} samples.")
+        raise InputError(
+            f"There are {stamps.size} time stamps for {counted(samples.size, 'sample')}."
+        )
     sign = 1.0 if side == "max" else -1.0
     statistics = channel_statistics(samples)
     threshold = statistics.mean + sign * deviations * statistics.std

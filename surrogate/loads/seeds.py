@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,9 @@ def seed_difference(
     first, second = _sample(case), _sample(reference)
     if paired:
         if len(first) != len(second):
-            raise InputError(f"Pairs need equal samples, not {len(first)} and {len(second)} seeds.")
+            raise InputError(
+                f"Pairs need equal samples, not {len(first)} and {counted(len(second), 'seed')}."
+            )
         pairs = seed_scatter(first - second, confidence)
         return Difference(pairs.mean, pairs.low, pairs.high, paired)
     sizes = np.array([len(first), len(second)])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.loads.rainflow import first_not_finite
 from surrogate.loads.units import conversion_factor
 
@@ -39,7 +39,9 @@ class TimeSeries:
     def __post_init__(self) -> None:
         time = self.time
         if len(time) < 2:
-            raise InputError(f"{self.source}: {len(time)} time steps; at least 2 are needed.")
+            raise InputError(
+                f"{self.source}: {counted(len(time), 'time step')}; at least 2 are needed."
+            )
         if not ((time[1:] >= time[:-1]).all() and np.isfinite(self.duration)):
             step = int(np.argmin(np.isfinite(time[1:] - time[:-1]) & (time[1:] >= time[:-1])))
             raise InputError(
@@ -51,7 +53,7 @@ class TimeSeries:
         for name, samples in self.channels.items():
             if len(samples) != len(time):
                 raise InputError(
-                    f"{self.source}: channel {name!r} has {len(samples)} samples "
+                    f"{self.source}: channel {name!r} has {counted(len(samples), 'sample')} "
                     f"for {len(time)} time stamps."
                 )
 

@@ -10,6 +10,7 @@ from surrogate.climate.iec import DesignClass
 from surrogate.climate.mast.analysis import MastAnalysis
 from surrogate.climate.mast.records import FEWEST_RECORDS
 from surrogate.climate.mast.turbulence_fit import EXTREMES, LOWEST_SPEED
+from surrogate.errors import counted
 from surrogate.report import climate_figures as plots
 from surrogate.report.blocks import (
     Block,
@@ -142,7 +143,7 @@ def _quality(
         Text(
             f"{figures['records_read']:,} records were read from {figures['source']}. The climate "
             f"rests on {figures['records']:,} periods of "
-            f"{analysis.series.step / 60:g} minutes{period}."
+            f"{counted(analysis.series.step / 60, 'minute')}{period}."
         ),
         *([Bullets("How the records were read", analysis.notes)] if analysis.notes else []),
         Figure(plots.coverage(analysis), "The share of each day for which a sensor is usable."),

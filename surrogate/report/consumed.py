@@ -7,6 +7,7 @@ import pandas as pd
 
 from surrogate.assessment.consumed import ConsumedLife
 from surrogate.climate.iec import SECONDS_PER_YEAR
+from surrogate.errors import counted
 from surrogate.plots import MUTED, label, new_figure
 from surrogate.report.blocks import Figure, KeyFigures, Notice, Section, TableBlock, Text
 
@@ -69,7 +70,7 @@ def consumed_section(life: ConsumedLife, design_life: float, from_scada: bool = 
         (
             "As designed",
             f"{life.span / design_life:.1%}",
-            f"{life.span:.2f} of {design_life:g} years",
+            f"{life.span:.2f} of {counted(design_life, 'year')}",
         ),
         ("Remaining", f"{table['remaining_years'].min():.1f} years", "at the measured rate"),
     ]

@@ -12,7 +12,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.loads.table import LoadTable
 from surrogate.simulation.cases import Case
 from surrogate.simulation.ledger import Ledger, locked
@@ -106,7 +106,10 @@ def run_campaign(
 
 def _check_origin(ledger: Ledger, table: Path, accept: bool, warn: Callable[[str], None]) -> None:
     if count := ledger.made_with_another("deck"):
-        changed = f"The deck or the settings have changed since {count} runs of {table} were made."
+        changed = (
+            f"The deck or the settings have changed since they made {counted(count, 'run')} of "
+            f"{table}."
+        )
         if not accept:
             raise InputError(
                 f"{changed} Write to a new table, or pass --accept-changed-deck if the change "
@@ -115,7 +118,7 @@ def _check_origin(ledger: Ledger, table: Path, accept: bool, warn: Callable[[str
         warn(changed)
     if count := ledger.made_with_another("controller"):
         warn(
-            f"The controller library is not the file that made {count} runs of {table}. "
+            f"The controller library is not the file that made {counted(count, 'run')} of {table}. "
             "That is harmless if it was only rebuilt."
         )
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from surrogate.arrays import Array
 from surrogate.climate.conditions import ASSUMED
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.surfaces.model import LoadModel
 
 
@@ -47,7 +47,7 @@ class FarmSurrogate:
         rows = np.atleast_2d(np.asarray(x, dtype=float))
         if rows.shape[1:] != (len(self.input_names),):
             raise InputError(
-                f"x has {rows.shape[-1]} columns, but the surrogate takes "
+                f"x has {counted(rows.shape[-1], 'column')}, but the surrogate takes "
                 f"{', '.join(self.input_names)}. Name the columns with `inputs`."
             )
         limits = self.metadata["wind_speed_cut_in"], self.metadata["wind_speed_cut_out"]

@@ -12,7 +12,7 @@ import pandas as pd
 
 from surrogate.arrays import Array
 from surrogate.display import Shown
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.farm.data_sheet import DataSheet
 from surrogate.loads.peaks import SIDES
 from surrogate.loads.states import OtherStates
@@ -162,7 +162,8 @@ class LoadModel(Shown):
         return (
             f"Load model {self.name}, from {len(self.runs):,} runs.\n"
             f"Inputs: {', '.join(ranges)}.\n"
-            f"Loads: {', '.join(loads[:12]) or 'none'}{more}; {len(self.extremes)} extremes."
+            f"Loads: {', '.join(loads[:12]) or 'none'}{more}; "
+            f"{counted(len(self.extremes), 'extreme')}."
         )
 
     def overview(self) -> pd.DataFrame:
@@ -253,7 +254,9 @@ class LoadModel(Shown):
                 len(column) != len(values) and 1 not in (len(column), len(values))
                 for column in columns
             ):
-                raise InputError(f"{given} has {len(values)} values, unlike the inputs before it.")
+                raise InputError(
+                    f"{given} has {counted(len(values), 'value')}, unlike the inputs before it."
+                )
             if (given, name) == ("ti", "sigma"):
                 check_run_units(given, values)
                 values = values * columns[0]

@@ -2,6 +2,7 @@
 
 import io
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -227,7 +228,7 @@ def test_the_turbine_only_idles_beyond_its_cut_speeds(cli, tmp_path):
     expected += rayleigh(26.875, 28.75) * rates["storm.out"]
     assert lifetime(outcome.table).damage["Flap"] == pytest.approx(630720000 * expected)
     assert "--ignore-cut-speeds" in outcome.err
-    assert "low.out, have no weight" in outcome.err
+    assert re.search("no weight to 1 run, such as .*low.out", outcome.err)
 
 
 def test_runs_in_one_bin_report_their_coverage(cli, tmp_path):
@@ -344,8 +345,8 @@ def test_unsupported_options_are_refused_only_where_they_matter(cli, tmp_path):
         ("0.5 UCMult\n", "", "has 16 values"),
         ("true DoLife", "ture DoLife", "DoLife must be true or false"),
         ("0 FiltRatio\n630720000 DesignLife", "1 DesignLife\n0 FiltRatio", "MLife reads FiltRatio"),
-        ("2 nFatigueChannels", "1 nFatigueChannels", "but 2 rows follow"),
-        ("4 NumChans", "5 NumChans", "but 4 channels follow"),
+        ("2 nFatigueChannels", "1 nFatigueChannels", "but the list has 2 rows"),
+        ("4 NumChans", "5 NumChans", "but the list has 4 channels"),
         ("AM 30000", "AM 30,000", "ambiguous"),
         ("AM 30000", "AM 3000", "'Flap': A mean load"),
         ("AM 30000", "XM 30000", "AM or WM"),

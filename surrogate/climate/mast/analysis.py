@@ -36,7 +36,7 @@ from surrogate.climate.mast.turbulence_fit import (
 )
 from surrogate.climate.site import Measurement, SiteClimate, SpeedHistogram
 from surrogate.climate.turbulence import Distribution
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 
 _SHAPES = (0.5, 20.0)  # A handful of records may fit a shape that no wind has.
 _YEARS_FOR_EXTREMES = 10
@@ -286,7 +286,7 @@ def _short_record_warnings(analysis: MastAnalysis) -> list[str]:
     if thin:
         months = ", ".join(calendar.month_abbr[month + 1] for month in thin)
         warnings.append(
-            f"The record holds {len(series.time) * series.step / DAY:.3g} days"
+            f"The record holds {counted(len(series.time) * series.step / DAY, 'day', '.3g')}"
             + (f", with few or none in {months}" if analysis.mast.dated else "")
             + ". Its climate is that of the measured seasons, not of the year, and the 50-year "
             "wind is not assessed."

@@ -19,7 +19,7 @@ from surrogate.climate.mast.records import (
     sector_of,
     time_step,
 )
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 
 _FARTHEST_EXTRAPOLATION = 1.5  # hub height over measuring height
 _LARGEST_SPEED_UP = 3.0
@@ -314,6 +314,7 @@ def unshaded(cup: Sensor, mast: Mast, direction: Array) -> tuple[Sensor, str]:
     worst = int(np.nanargmin(ratio))
     note = (
         f"The mast shades {cup.name} by up to {1 - ratio[worst] / usual:.0%} from "
-        f"{360 * worst / _SECTORS:g}°, so {twin.name} stands in for {in_lee.sum():,} records."
+        f"{360 * worst / _SECTORS:g}°, so {twin.name} stands in for "
+        f"{counted(in_lee.sum(), 'record')}."
     )
     return replace(cup, values=np.where(in_lee, stand_in, cup.values), sigma=sigma), note

@@ -10,7 +10,7 @@ from surrogate.arrays import Array
 from surrogate.climate.mast.records import FEWEST_RECORDS, WindSeries, sector_of
 from surrogate.climate.mast.seasons import seasons
 from surrogate.climate.site import SiteClimate, SpeedHistogram
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 _LARGEST_OFFSET = 14  # hours: the span of the world's time zones
@@ -61,9 +61,9 @@ class LongTerm:
     @property
     def warnings(self) -> list[str]:
         """What weakens the correction."""
+        days = counted(self.days, "day")
         doubts = {
-            f"overlaps the mast by {self.days} days only, so seasons may bias it": self.days
-            < _DAYS[1],
+            f"overlaps the mast by {days} only, so seasons may bias it": self.days < _DAYS[1],
             f"correlates poorly with the mast (R² {self.r2:.2f} on {self._kind} means)": self.r2
             < _R2[1],
             f"covers {self.years:.1f} years only": self.years < _YEARS[1],
@@ -96,7 +96,7 @@ def long_term(mast: WindSeries, reference: WindSeries, source: str, sectors: int
     step = max(_HOUR, pd.Timedelta(seconds=max(mast.step, reference.step)))
     if step > _MONTHLY[1]:
         raise InputError(
-            f"The reference {source} or the mast has a record every {step.days} days. A "
+            f"The reference {source} or the mast has a record every {counted(step.days, 'day')}. A "
             "correction needs monthly means or finer ones."
         )
     if step >= _MONTHLY[0]:

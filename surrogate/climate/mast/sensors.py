@@ -6,7 +6,7 @@ import numpy as np
 
 from surrogate.arrays import Array
 from surrogate.climate.mast.records import CALM, FEWEST_RECORDS, Kind, Mast, Sensor, mean_direction
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 
 _NEARLY_COMPLETE = 0.9  # of the records of the most complete cup
 _HEIGHT_RATIOS = (1.1, 3.0)  # between the main cup and one that serves for shear
@@ -129,7 +129,7 @@ def direction(mast: Mast, height: float | None, notes: list[str]) -> Array | Non
             values[fills] = (vane.values[fills] + offset) % 360
             notes.append(
                 f"{vane.name}, turned by {offset:+.1f}°, stands in for {first.name} in "
-                f"{fills.sum():,} records."
+                f"{counted(fills.sum(), 'record')}."
             )
     return values
 

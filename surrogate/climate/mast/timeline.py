@@ -20,7 +20,7 @@ from surrogate.climate.mast.records import (
     stamp,
     time_step,
 )
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 
 MOST_EPISODES_LISTED = 5
 _MOST_CONFLICTS = 0.25  # share of the time stamps
@@ -124,17 +124,17 @@ def in_ten_minutes(mast: Mast) -> Mast:
     warnings = list(mast.warnings)
     if crowded := int(np.sum(np.diff(seconds(mast.time)) < step / 2)):
         warnings.append(
-            f"{crowded:,} records follow sooner than the usual step of {step / 60:g} minutes, yet "
-            "count as full records. Reduce periods with different logging intervals apart."
+            f"{crowded:,} records follow sooner than the usual step of "
+            f"{counted(step / 60, 'minute')}, yet count as full records. Reduce periods with "
+            "different logging intervals apart."
         )
     if step == TEN_MINUTES:
         return replace(mast, warnings=warnings)
     if TEN_MINUTES % step:
         warnings.append(
-            f"The records are {step / 60:g} minutes apart, but turbulence and extreme winds are "
-            "defined over 10 minutes. Longer averages overstate one and understate the other."
-            + " The 50-year wind is not assessed."
-            * (step > TEN_MINUTES)
+            f"The records are {counted(step / 60, 'minute')} apart, but turbulence and extreme "
+            "winds are defined over 10 minutes. Longer averages overstate one and understate the "
+            "other." + " The 50-year wind is not assessed." * (step > TEN_MINUTES)
         )
         return replace(mast, warnings=warnings)
 

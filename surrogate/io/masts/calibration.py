@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from surrogate.climate.mast.records import Kind, Sensor, Stamps
+from surrogate.errors import counted
 
 _EVER = np.datetime64("1900-01-01", "s"), np.datetime64("2200-01-01", "s")
 #: A larger change [share of the slope, m/s] is another unit or a typing error, not a calibration.
@@ -83,9 +84,10 @@ def calibrated(
         shift[inside] = one.certificate[1] - ratio * one.logger[1]
         if inside.any():
             notes.append(
-                f"{inside.sum():,} records of {cup.name} and their sigma were corrected from the "
-                f"logger's {_text(one.logger)} to the certificate's {_text(one.certificate)}. If "
-                "they were corrected before, give the logger the certificate's in the data model."
+                f"{counted(inside.sum(), 'record')} of {cup.name} and their sigma were corrected "
+                f"from the logger's {_text(one.logger)} to the certificate's "
+                f"{_text(one.certificate)}. If they were corrected before, give the logger the "
+                "certificate's in the data model."
             )
     # A cup at rest may be logged as 0, which stays a calm.
     values = np.where(cup.values > 0, np.maximum(cup.values * factor + shift, 0), cup.values)

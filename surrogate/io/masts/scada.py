@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from surrogate.climate.mast.records import Mast
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.content import Format, identify_file
 from surrogate.io.headings import Columns, words
 from surrogate.io.masts.one_file import MastColumns
@@ -199,7 +199,8 @@ def _by_turbine(
         yield str(name), replace(table, frame=rows, source=source, skipped=[])
     if skipped := table.skipped:
         warnings.append(
-            skipped[0] + f" So were {len(skipped) - 1:,} more lines." * (len(skipped) > 1)
+            skipped[0]
+            + f" The same goes for {counted(len(skipped) - 1, 'more line')}." * (len(skipped) > 1)
         )
 
 

@@ -14,7 +14,7 @@ from surrogate.arrays import Array
 from surrogate.climate.histogram import histogram_climate
 from surrogate.climate.iec import REPRESENTATIVE_DEVIATIONS, sigma_per_ti15
 from surrogate.climate.site import SiteClimate
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.farm.coordinates import Places, is_projected, on_ground
 from surrogate.farm.layout import Layout, at_places, check_farm_size
 from surrogate.farm.thrust import RATED
@@ -306,7 +306,7 @@ def _terrain_factor(turbine: _FormTurbine) -> float:
 def _check_sectors(values: Array, climate: SiteClimate, turbine: _FormTurbine, key: str) -> None:
     if len(values) != (sectors := len(climate.sector_frequency)):
         raise InputError(
-            f"{turbine.place}: {key!r} has {len(values)} sectors, but the wind speed "
+            f"{turbine.place}: {key!r} has {counted(len(values), 'sector')}, but the wind speed "
             f"distribution has {sectors}."
         )
 

@@ -10,7 +10,7 @@ import numpy as np
 from surrogate.arrays import Array
 from surrogate.climate.histogram import histogram_climate
 from surrogate.climate.site import SiteClimate
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.sites.shares import as_shares
 from surrogate.io.tables.cells import parse_number
 from surrogate.io.text import read_text
@@ -89,7 +89,9 @@ def _number_rows(text: str, source: str) -> list[tuple[int, list[float]]]:
 
 def _expect(row: list[float], count: int, place: str, meaning: str) -> None:
     if len(row) != count:
-        raise InputError(f"{place}: has {len(row)} numbers, but needs {count}: {meaning}.")
+        raise InputError(
+            f"{place}: has {counted(len(row), 'number')}, but needs {count}: {meaning}."
+        )
 
 
 def _joint_frequency(rose: Array, within: Array, source: str) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from surrogate.arrays import Array
 from surrogate.climate.iec import STANDARD_AIR_DENSITY
 from surrogate.climate.site import SiteClimate
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.farm.coordinates import in_systems, on_ground
 from surrogate.farm.layout import Layout, at_places, check_farm_size
 from surrogate.farm.thrust import ThrustCurve, stepped
@@ -214,7 +214,9 @@ def _pairs(performance: Node, name: str) -> tuple[Array, Array]:
     curve = performance[f"{name}_curve"]
     speeds, values = curve[f"{name}_wind_speeds"].row(), curve[f"{name}_values"].row()
     if speeds.shape != values.shape:
-        raise curve.error(f"has {len(speeds)} speeds, but {len(values)} values")
+        raise curve.error(
+            f"has {counted(len(speeds), 'speed')}, but {counted(len(values), 'value')}"
+        )
     if speeds.min() < 0 or speeds.max() > 100:
         raise curve.error("needs wind speeds of 0 to 100 m/s")
     return speeds, values

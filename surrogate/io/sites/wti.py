@@ -8,7 +8,7 @@ import numpy as np
 from surrogate.arrays import Array
 from surrogate.climate.sectors import in_sectors
 from surrogate.climate.site import SiteClimate
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.tables.cells import number_list
 from surrogate.io.text import read_text
 
@@ -33,7 +33,7 @@ def with_wti(climate: SiteClimate, path: Path) -> SiteClimate:
     for number, row in lines[1:]:
         if len(row) != sectors + 1 or row.min() < 0:
             raise InputError(
-                f"{path}, line {number}: needs a speed and {sectors} values from 0 up."
+                f"{path}, line {number}: needs a speed and {counted(sectors, 'value')} from 0 up."
             )
     table = np.array([row for _, row in lines[1:]])
     blocks = np.split(table, np.flatnonzero(np.diff(table[:, 0]) <= 0) + 1)

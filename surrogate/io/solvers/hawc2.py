@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from surrogate.arrays import Array
-from surrogate.errors import InputError, import_extra
+from surrogate.errors import InputError, counted, import_extra
 from surrogate.io.solvers.number_rows import read_narrow_text, read_number_rows
 from surrogate.io.solvers.opened import (
     BinaryReader,
@@ -47,7 +47,9 @@ def open_hawc2(path: Path) -> OutputFile:
     listing, _, scale_text = text[counts.end() :].partition("Scale factors:")
     lines = [line for line in listing.split("\n") if re.match(r"\s*\d+\s", line)]
     if len(lines) != channels:
-        raise InputError(f"{description}: announces {channels} channels, but lists {len(lines)}.")
+        raise InputError(
+            f"{description}: announces {counted(channels, 'channel')}, but lists {len(lines)}."
+        )
     labels = [_name_and_unit(line, counts[5]) for line in lines]
     names, units = [name for name, _ in labels], [unit for _, unit in labels]
     stamps = [column for column, name in enumerate(names) if name.lower() in ("time", "t")][:1]
@@ -83,7 +85,10 @@ def _name_and_unit(line: str, heading: str) -> tuple[str, str]:
 def _scale_factors(description: Path, text: str, channels: int) -> Array:
     scales = read_number_rows(description, text.encode(), 1, [0])[0]
     if len(scales) != channels:
-        raise InputError(f"{description}: {len(scales)} scale factors for {channels} channels.")
+        raise InputError(
+            f"{description}: {counted(len(scales), 'scale factor')} for "
+            f"{counted(channels, 'channel')}."
+        )
     return scales
 
 
@@ -142,7 +147,7 @@ def _labels(path: Path, file: Any, name: str, channels: int) -> list[str]:
         return [""] * channels
     dataset = _dataset(path, file, name)
     if dataset.shape != (channels,):
-        raise InputError(f"{path}: {dataset.size} {name} for {channels} channels.")
+        raise InputError(f"{path}: {dataset.size} {name} for {counted(channels, 'channel')}.")
     return [header_text(label) for label in dataset[:]]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from surrogate.arrays import Array
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.solvers.number_rows import read_number_rows
 from surrogate.io.solvers.reader import list_channels, read_output
 from surrogate.io.tables.fill_codes import bridged
@@ -151,6 +151,6 @@ def _check_width(layout: DataLayout, width: int, place: str) -> None:
     if width != len(layout.columns):
         origin = "NamesLine" if layout.named_by_files else "NumChans"
         raise InputError(
-            f"{place}: {width} columns, but {origin} gives {len(layout.columns)}. "
+            f"{place}: {counted(width, 'column')}, but {origin} gives {len(layout.columns)}. "
             "The layout does not describe this file."
         )

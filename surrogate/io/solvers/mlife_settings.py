@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from surrogate.arrays import Array
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.io.solvers.mlife_data import DataFile, DataLayout, MLifeColumn, Signal, header_names
 from surrogate.io.solvers.mlife_syntax import (
     SettingsLine,
@@ -139,7 +139,7 @@ def _input_files(
         count = head.integer(f"the number of {state} files")
         listed = lines[position + 1 : position + 1 + count]
         if len(listed) < count or any(map(_is_group_line, listed)):
-            raise head.error(f"fewer than the {count} files announced are listed.")
+            raise head.error(f"fewer than the {counted(count, 'file')} announced are listed.")
         factors = [head.number(f"PSF{i}", i) for i in (1, 2, 3, 4)] if grouped and count else []
         for line in listed:
             event = state == "event"
@@ -171,7 +171,9 @@ def _layout(section: SettingsSection, binary: bool, files: Sequence[DataFile]) -
         return replace(layout, columns=tuple(map(MLifeColumn, header_names(layout, files))))
     rows = [row for row in table if row.has_value or as_number(row.words[-1]) is not None]
     if len(rows) != count:
-        raise fields["NumChans"].error(f"NumChans is {count}, but {len(rows)} channels follow.")
+        raise fields["NumChans"].error(
+            f"NumChans is {count}, but the list has {counted(len(rows), 'channel')}."
+        )
     return replace(layout, columns=tuple(map(_column, rows)))
 
 
@@ -211,7 +213,9 @@ def _counted_rows(
         return []
     rows = [row for row in section.split_at(table_heading)[1] if row.has_value]
     if len(rows) != count:
-        raise section.lines[0].error(f"{field} is {count}, but {len(rows)} quoted rows follow.")
+        raise section.lines[0].error(
+            f"{field} is {count}, but the list has {counted(len(rows), 'quoted row')}."
+        )
     return rows
 
 
@@ -227,7 +231,9 @@ def _fatigue_rows(count_line: SettingsLine, table: Sequence[SettingsLine]) -> li
                 break
             rows.append(line)
     if len(rows) != count:
-        raise count_line.error(f"nFatigueChannels is {count}, but {len(rows)} rows follow.")
+        raise count_line.error(
+            f"nFatigueChannels is {count}, but the list has {counted(len(rows), 'row')}."
+        )
     return rows
 
 

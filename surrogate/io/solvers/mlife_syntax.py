@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.text import read_text
 
 MAX_SETTINGS_BYTES = 20_000_000
@@ -129,8 +129,8 @@ class SettingsSection:
                 return dict(zip(layout, lines, strict=True))
         nearest = min(layouts, key=lambda layout: abs(len(layout) - len(lines)))
         raise self.heading.error(
-            f"the {self.title} section has {len(lines)} values, but the nearest MLife layout has "
-            f"{len(nearest)}: {', '.join(nearest)}."
+            f"the {self.title} section has {counted(len(lines), 'value')}, but the nearest MLife "
+            f"layout has {len(nearest)}: {', '.join(nearest)}."
         )
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from surrogate.arrays import Array
 from surrogate.compiling import compiled
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.solvers.opened import check_decoded_size, header_text
 from surrogate.io.text import decode_text, read_bytes
 
@@ -63,13 +63,13 @@ def read_number_rows(
         cause = (
             f"{word!r} is not a number."
             if cells == _NOT_A_NUMBER
-            else f"{cells} values where {width} belong. The file is cut off or damaged."
+            else f"{counted(cells, 'value')} where {width} belong. The file is cut off or damaged."
         )
         raise InputError(f"{path}, line {line}: {cause}")
     if expected not in (None, rows):
         raise InputError(
-            f"{path}: {rows:,} rows where the header announces {expected:,}. The file is cut off, "
-            "or the header belongs to another run."
+            f"{path}: {counted(rows, 'row')} where the header announces {expected:,}. The file is "
+            "cut off, or the header belongs to another run."
         )
     if stop == len(content):
         check_last_number(path, content)

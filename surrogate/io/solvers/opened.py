@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surrogate.arrays import Array
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 
 MAX_FILE_BYTES = 4_000_000_000
 MAX_CHANNELS = 100_000
@@ -40,8 +40,9 @@ def check_shape(path: Path, steps: int, channels: int) -> None:
     """Refuse a header whose counts cannot be right."""
     if not (steps > 0 and 0 < channels <= MAX_CHANNELS):
         raise InputError(
-            f"{path}: the header announces {steps:,} time steps of {channels:,} channels (the "
-            f"limit is {MAX_CHANNELS:,} channels). The run did not finish, or the file is damaged."
+            f"{path}: the header announces {steps:,} time steps of {counted(channels, 'channel')} "
+            f"(the limit is {MAX_CHANNELS:,} channels). The run did not finish, or the file is "
+            "damaged."
         )
 
 

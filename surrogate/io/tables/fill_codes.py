@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from surrogate.arrays import Array
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.unread import tell
 from surrogate.loads.series import TimeSeries
 
@@ -85,7 +85,7 @@ def bridged(series: TimeSeries, refuse: bool = True) -> TimeSeries:
         count, first = int(fill.sum()), int(fill.argmax())
         found = (
             f"channel {name!r} has the fill code {samples[first]:g} in {count:,} of "
-            f"{len(fill):,} samples, the first at {series.time[first]:.10g} s"
+            f"{counted(len(fill), 'sample')}, the first at {series.time[first]:.10g} s"
         )
         if fill.mean() <= _MOST_BRIDGED:
             line = np.interp(series.time, series.time[~fill], samples[~fill])

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.io.content import Format, identify, identify_file
 from surrogate.io.netcdf import netcdf_series
 from surrogate.io.tables.body import NumberStyle, as_text_cells, is_text, read_body
@@ -107,7 +107,7 @@ class Table:
     def error_in(self, column: str) -> str:
         """Name the first of a column's error cells."""
         cells = self.errors[column]
-        more = f", as are {len(cells) - 1:,} more cells" * (len(cells) > 1)
+        more = f", like {counted(len(cells) - 1, 'more cell')}" * (len(cells) > 1)
         return (
             f"{self._place(column)}, line {cells.index[0]}: {cells.iloc[0]!r} is not a number but "
             f"a spreadsheet's error{more}."
@@ -269,7 +269,8 @@ def _error_cells(cells: pd.Series) -> NDArray[np.bool_]:
 def _tell(skipped: list[str]) -> None:
     """Let no caller drop a row unseen."""
     more = len(skipped) - _MOST_SKIPPED_TOLD
-    told = " ".join(skipped[:_MOST_SKIPPED_TOLD]) + f" So were {more:,} more lines." * (more > 0)
+    others = f" The same goes for {counted(more, 'more line')}."
+    told = " ".join(skipped[:_MOST_SKIPPED_TOLD]) + others * (more > 0)
     tell(told)
 
 

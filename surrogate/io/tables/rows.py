@@ -8,7 +8,7 @@ from itertools import compress, repeat
 import numpy as np
 from numpy.typing import NDArray
 
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.tables.cells import is_value
 from surrogate.io.tables.header import BLANKS, Header, split_line
 
@@ -203,7 +203,7 @@ class _Mender:
 
     def _broken(self, index: int) -> None:
         count = self._counts[index]
-        problem = f"has {count} cell{'s' if count > 1 else ''} where the header has {self._width}"
+        problem = f"has {counted(count, 'cell')} where the header has {self._width}"
         if self._skip_broken:
             self._skip(index, problem)
             return

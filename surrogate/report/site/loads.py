@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from surrogate.errors import counted
 from surrogate.report.blocks import Block, Figure, Level, Section, TableBlock, Text
 from surrogate.report.page import interval_text, years_text
 from surrogate.report.part import Part
@@ -73,17 +74,17 @@ def _fatigue_table(assessment: Assessment, rows: pd.DataFrame) -> TableBlock:
         "90 % interval [years]": [interval_text(low, high, years_text) for low, high in limits],
         "m": rows["m"],
     }
-    counted = "Only production counts."
+    states = "Only production counts."
     if basis.states:
-        counted = "Production, idling, starts and stops count."
+        states = "Production, idling, starts and stops count."
     caption = (
-        f"Life is {basis.life:g} years / index^m, with the Wöhler exponent m. It assumes that the "
-        f"design has no margin in its class. {counted}"
+        f"Life is {counted(basis.life, 'year')} / index^m, with the Wöhler exponent m. It assumes "
+        f"that the design has no margin in its class. {states}"
     )
     if basis.margins:
         caption = (
-            f"Life is {basis.life:g} years × (allowed / index)^m, with the Wöhler exponent m. "
-            f"{counted}"
+            f"Life is {counted(basis.life, 'year')} × (allowed / index)^m, with the Wöhler "
+            f"exponent m. {states}"
         )
     caption += _BY_ITS_WIND * bool((rows["standing"] == "accepted").any())
     if differs:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from surrogate.errors import counted
 from surrogate.plots import COLOURS, DESIGN, SITE, label, new_figure
 from surrogate.reliability.tables import Reliability
 from surrogate.report.blocks import Block, Figure, KeyFigures, Notice, Section, TableBlock, Text
@@ -16,7 +17,6 @@ from surrogate.report.site.reliability_findings import (
     LABELS,
     Findings,
     capped_years,
-    count_of_years,
     place_of,
 )
 
@@ -78,14 +78,14 @@ def _key_figures(findings: Findings) -> list[Block]:
         first = findings.fatigue.iloc[0]
         lowest = findings.fatigue.sort_values("annual_index").iloc[0]
         year, extension = findings.answers["first_year_below_target"], first["life_extension"]
-        allowed = "none" if extension < 0 else f"{'' if year else '≥ '}{count_of_years(extension)}"
+        allowed = "none" if extension < 0 else f"{'' if year else '≥ '}{counted(extension, 'year')}"
         below = ("Below target in year", str(year or f"> {findings.horizon}"), place_of(first))
         if 0 < (short := findings.shortfall(findings.fatigue)) <= AGREEMENT:
             below = ("Shortfall", f"{short:.2f}", "within the method's error")
         figures += [
             ("Annual index, fatigue", f"{lowest['annual_index']:.2f}", place_of(lowest)),
             below,
-            ("Life extension", allowed, f"beyond {count_of_years(findings.life)}, by fatigue"),
+            ("Life extension", allowed, f"beyond {counted(findings.life, 'year')}, by fatigue"),
         ]
     if len(findings.extremes):
         lowest = findings.extremes.iloc[0]

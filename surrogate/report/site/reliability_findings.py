@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from surrogate.errors import counted
 from surrogate.reliability.tables import Reliability
 from surrogate.uncertainty.climate import GROUPS
 from surrogate.verdict.figures import SOURCE_LABELS
@@ -116,14 +117,15 @@ class Findings(Reliability):
                 )
             elif year is None:
                 sentences.append(
-                    f"Every annual index in fatigue meets {target} for the {self.horizon} years "
-                    f"worked out: at least {count_of_years(extension)} of life extension."
+                    f"Every annual index in fatigue meets {target} for the "
+                    f"{counted(self.horizon, 'year')} worked out: at least "
+                    f"{counted(extension, 'year')} of life extension."
                 )
             else:
                 allowed = (
-                    f"{count_of_years(-extension)} short of the design life"
+                    f"{counted(-extension, 'year')} short of the design life"
                     if extension < 0
-                    else f"{count_of_years(extension)} of life extension"
+                    else f"{counted(extension, 'year')} of life extension"
                 )
                 sentences.append(
                     f"The annual index in fatigue falls below {target} in year {year} "
@@ -145,7 +147,7 @@ class Findings(Reliability):
         first = self.fatigue.sort_values("credited_life_extension").iloc[0]
         if not first["credited_life_extension"] > extension:
             return []
-        years = count_of_years(self.life + first["credited_life_extension"])
+        years = counted(self.life + first["credited_life_extension"], "year")
         return [
             f"With credit for a well-known climate, which rests on assumed COVs, the target would "
             f"hold for {years} ({place_of(first)})."
@@ -200,16 +202,11 @@ class Findings(Reliability):
         return warnings
 
 
-def count_of_years(count: float) -> str:
-    """Return "1 year", "2 years", and so on."""
-    return f"{count:g} year{'' if count == 1 else 's'}"
-
-
 def _gain(row: pd.Series, most_years: float) -> str:
     gain, years = f"{row['index_gain']:.2f} in the index", row["years_gained"]
     if not years > 0:
         return gain
-    return f"{gain} and {'at least ' if years >= most_years else ''}{count_of_years(years)}"
+    return f"{gain} and {'at least ' if years >= most_years else ''}{counted(years, 'year')}"
 
 
 def capped_years(years: float, most: float) -> str:

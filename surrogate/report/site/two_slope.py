@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from surrogate.errors import counted
 from surrogate.report.blocks import Block, Figure, Notice, Section, TableBlock
 from surrogate.report.extremes import spectrum_grid
 from surrogate.report.page import interval_text, years_text
@@ -73,9 +74,9 @@ def _damage_table(rows: pd.DataFrame, life: float) -> TableBlock:
         "Life without margin [years]": rows["life_without_margin"].map(years_text),
     }
     caption = (
-        f"Miner's sum after {life:g} years of production, without safety factors. The interval "
-        "covers climate and model, not the curve. Without margin, the curve is scaled until the "
-        "class does a damage of 1."
+        f"Miner's sum after {counted(life, 'year')} of production, without safety factors. The "
+        "interval covers climate and model, not the curve. Without margin, the curve is scaled "
+        "until the class does a damage of 1."
     )
     formats = dict.fromkeys(("Site damage", "Class damage"), "#.3g")
     return TableBlock(pd.DataFrame(shown), caption, formats, title="Curves of other slopes")

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from surrogate.errors import counted
 from surrogate.report.blocks import Section, TableBlock
 from surrogate.report.page import interval_text
 from surrogate.report.part import Part
@@ -29,5 +30,5 @@ def _table(found: Verification) -> TableBlock:
         "Its 90 % interval": list(map(interval_text, rows["model_p05"], rows["model_p95"])),
     }
     caption = "The verdict here rests on the direct runs. The intervals cover the runs alone."
-    title = f"Site over class at {found.direct.position.name}, from {found.runs} runs"
+    title = f"Site over class at {found.direct.position.name}, from {counted(found.runs, 'run')}"
     return TableBlock(pd.DataFrame(shown), caption, dict.fromkeys(shown, ".3f"), title=title)

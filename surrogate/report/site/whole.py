@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Sequence
 
+from surrogate.errors import counted
 from surrogate.remedies.remedies import Remedies
 from surrogate.report.part import Part, joined
 from surrogate.report.site import (
@@ -42,7 +43,8 @@ def site_report(
     on_curves, basis, why = two_slope.part(assessment), assessment.basis, assessment.driver_tables()
     byline = (
         f"Date: {date or datetime.date.today()}. Author: {author or 'not stated'}. Load model: "
-        f"{basis.model.name}. Design life: {basis.life:g} years. This is not a certification."
+        f"{basis.model.name}. Design life: {counted(basis.life, 'year')}. This is not a "
+        "certification."
     )
     # A lone turbine has no map, and its fourth page compares the classes instead.
     in_farm = farm.part(assessment)

@@ -18,6 +18,7 @@ from surrogate.climate.figures import turbulence_rose, wind_rose
 from surrogate.climate.iec import DesignClass, normal_turbulence
 from surrogate.climate.mast.extreme_wind import v50_interval
 from surrogate.climate.site import SiteClimate
+from surrogate.errors import counted
 from surrogate.plots import CLASS_LINE, COLOURS, MUTED, SITE, label, new_figure
 from surrogate.report.blocks import Block, Figure, Section, TableBlock
 from surrogate.report.part import Part
@@ -38,16 +39,21 @@ def _source(assessment: Assessment) -> str:
     record = assessment.position.climate.measurement
     if record is None:
         return "The climate was given as numbers or tables, without the record behind it."
-    count = f" ({record.records:,} records)" if record.records else ""
+    count = f" ({counted(record.records, 'record')})" if record.records else ""
     period = (
         f", from {record.start[:10]} to {record.end[:10]}" if record.start and record.end else ""
     )
     height = f"at a height of {record.height:g} m" if record.height else "at an unknown height"
     distance = assessment.position.mast_distance
     place = "Its position is not given." if distance is None else f"It is {distance:,.0f} m away."
-    text = f"A mast measured {record.years:.2g} years{count} {height}{period}. {place}"
+    text = (
+        f"A mast measured {counted(record.years, 'year', '.2g')}{count} {height}{period}. {place}"
+    )
     if record.reference_years:
-        text += f" The speeds are corrected to {record.reference_years:.0f} years of a reference."
+        text += (
+            f" The speeds are corrected to {counted(record.reference_years, 'year', '.0f')} of a "
+            "reference."
+        )
     if (climate := assessment.position.climate).v50 and climate.v50_error:
         low, high = v50_interval(climate.v50, climate.v50_error)
         text += f" The 50-year wind's 90 % interval is {low:.1f} to {high:.1f} m/s."

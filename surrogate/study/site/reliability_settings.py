@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.reliability.solver import MOST_SAMPLES
 from surrogate.reliability.variables import (
@@ -129,7 +129,8 @@ class ReliabilitySettings(Assumptions):
         """Return the number of years to work out."""
         if self.years is not None and self.years < life:
             raise InputError(
-                f"reliability.years is {self.years}, less than the design life of {life:g} years."
+                f"reliability.years is {self.years}, less than the design life of "
+                f"{counted(life, 'year')}."
             )
         return self.years or max(_USUAL_YEARS, math.ceil(2 * life))
 
