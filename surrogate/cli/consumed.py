@@ -30,11 +30,12 @@ from surrogate.report.consumed import (
 from surrogate.report.page import render_page
 from surrogate.study.settings import checked
 from surrogate.study.site.farm_settings import DataSheetSettings
+from surrogate.study.site.generic import generic_model
 from surrogate.study.site.mast import mast_analysis, mast_part
+from surrogate.study.site.model import ModelSettings
 from surrogate.study.site.scada import farm_lives, wind_errors
 from surrogate.study.site.turbine import (
     against_curves,
-    chosen_model,
     model_sheet,
     read_curve,
     with_curves,
@@ -160,12 +161,16 @@ def _as_the_turbine(
     keys = checked(DataSheetSettings, stated | sheet.turbine_keys(named, options), "options")
     curve = read_curve(keys.curves, Path(), None)
     own = with_curves(keys.sheet(), curve, True, "The turbine")
-    model = open_model(named) if named else chosen_model(own, "The turbine")
+    is_generic = ModelSettings(name=named, loads=None).is_generic(Path())
+    model = generic_model(own, "The turbine") if is_generic else open_model(str(named))
     modelled, told = model_sheet(model), [*against_curves(own, curve)]
-    if (differences := own.differences(modelled)) or not named:
-        told.append(screening([model.name], is_nearest=not named))
+    differences = own.differences(own.within(model.family) if is_generic else modelled)
+    if differences or is_generic:
+        told.append(screening([model.name], is_generic))
+    if is_generic:
+        told.append(f"Its DELs are relative. Not assessed: {'; '.join(model.left_out.values())}.")
     if differences:
-        told.append(unlike_text(model.name, differences))
+        told.append(unlike_text(model.name, differences, is_generic))
     speeds = {key: one for key in ("cut_in", "cut_out") if (one := getattr(own, key)) is not None}
     if speeds:
         if model.turbine is None:

@@ -38,7 +38,7 @@ def command(
         ),
     ] = None,
     model: Annotated[
-        str | None, Option(help="A load model. Default: the bundled one most like the turbine.")
+        str | None, Option(help="A load model. Default: generic, a blend of the bundled ones.")
     ] = None,
     **options: Any,
 ) -> None:

@@ -25,7 +25,7 @@ Model = Annotated[
     Argument(
         metavar="[MODEL]",
         help="A model file, or a bundled model such as nrel5mw. With a data sheet, leave it out "
-        "to take the bundled model that is most like the turbine.",
+        "to take 'generic', a blend of the bundled turbines.",
     ),
 ]
 Name = Annotated[str | None, _option("The turbine's name.", "--name")]

@@ -58,11 +58,6 @@ class DataSheet:
         pairs = {key: (getattr(own, key), getattr(model, key)) for key in LIKENESS}
         return {key: ours / theirs for key, (ours, theirs) in pairs.items() if ours and theirs}
 
-    def distance(self, model: "DataSheet") -> float:
-        """Return how unlike a model's turbine is, counting each figure in its `LIKENESS`."""
-        ratios = self._ratios(model)
-        return math.hypot(*(math.log(ratios[key]) / LIKENESS[key] for key in ratios))
-
     def within(self, family: Collection["DataSheet"]) -> "DataSheet":
         """Return the turbine that is most like this one, of those within a family's ranges."""
         figures = {}
@@ -82,18 +77,19 @@ class DataSheet:
         ]
 
 
-def unlike_text(model: str, differences: Sequence[str]) -> str:
+def unlike_text(model: str, differences: Sequence[str], is_blend: bool) -> str:
     """Return a turbine's `differences` from a model's as a sentence."""
     figures = " and ".join(filter(None, [", ".join(differences[:-1]), differences[-1]]))
-    return f"The turbine differs much from {model} in {figures}."
+    relation = f"lies outside the range of {model}" if is_blend else f"differs much from {model}"
+    return f"The turbine {relation} in {figures}."
 
 
-def screening(models: Sequence[str], is_nearest: bool) -> str:
+def screening(models: Sequence[str], is_blend: bool) -> str:
     """Return the warning that the loads are those of other turbines."""
-    role = "the nearest bundled model to" if is_nearest else "standing in for"
+    whose = "public reference turbines" if is_blend else " and ".join(dict.fromkeys(models))
     return (
-        f"This is a screening: the loads are those of {' and '.join(dict.fromkeys(models))}, "
-        f"{role} your turbine. The maker's own model decides."
+        f"This is a screening: the loads are those of {whose}, standing in for your turbine. "
+        "The maker's own model decides."
     )
 
 

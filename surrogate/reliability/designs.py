@@ -104,6 +104,14 @@ class ComponentDesign(ABC):
     def _chosen(self, *names: str) -> dict[str, Variable]:
         return {name: self.variables[name] for name in names}
 
+    def _standing_in(self, log_std: float) -> dict[str, Variable]:
+        """Return the error of a blend's ratio to the class. No class's exposure covers that."""
+        if not self.basis.model.family:
+            return {}
+        cov = math.sqrt(math.expm1(log_std**2))
+        error = Variable("lognormal", 1.0, cov, "the error of standing in")
+        return {"surrogate": self.adjust("surrogate", error)}
+
     def _of_site(
         self, load: ClimateLoad, model_cov: float | None = None
     ) -> tuple[dict[str, Variable], ClimateEffect]:

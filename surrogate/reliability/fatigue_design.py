@@ -124,9 +124,11 @@ class FatigueDesign(ComponentDesign):
         uncertainty = basis.uncertainty_at(position, found.m)
         own, climate = self._of_site(LifetimeLoad(basis.model, self.load, merged, uncertainty))
         loading = self._damage(merged, lifetime_del), basis.life, self.safety_factor * found.allowed
+        shared = self._chosen(*fatigue.SHARED)
+        stand_in = self._standing_in(found.index.log_std)
         return Loaded(
-            fatigue.fatigue_state(self._chosen(*fatigue.SHARED) | own, *loading, climate),
-            fatigue.fatigue_state(self._chosen(*fatigue.SHARED, "fatigue_exposure"), *loading),
+            fatigue.fatigue_state(shared | own | stand_in, *loading, climate),
+            fatigue.fatigue_state(shared | self._chosen("fatigue_exposure") | stand_in, *loading),
             lifetime_del / self._class_del,
             found.outside_share > MOST_OUTSIDE_SHARE,
             found.index.value > found.allowed * RATIO_LIMIT,

@@ -88,8 +88,6 @@ class DesignBasis:
         What the user has stated of the turbine.
     model_power
         The rated power of the model's own turbine [kW], where it is known.
-    is_nearest
-        No model was named, and this is the bundled one that is most like the `sheet`.
     is_stand_in
         The model is of another turbine, so its absolute loads say nothing of this one.
     withheld_curves
@@ -120,7 +118,6 @@ class DesignBasis:
     calmest_runs: bool = False
     sheet: DataSheet = field(default_factory=DataSheet)
     model_power: float | None = None
-    is_nearest: bool = False
     is_stand_in: bool = False
     withheld_curves: tuple[str, ...] = ()
 
@@ -190,11 +187,12 @@ class DesignBasis:
 
     def differences_at(self, position: Position) -> list[str]:
         """Return the figures in which the turbine at a position is far from the model's."""
-        return self.sheet_at(position).differences(self.modelled)
+        sheet, family = self.sheet_at(position), self.model.family
+        return sheet.differences(sheet.within(family) if family else self.modelled)
 
     def serving(self, positions: Sequence[Position]) -> "DesignBasis":
         """Return this basis for these positions: as a stand-in, if it is one at any of them."""
-        if self.is_stand_in or not (self.is_nearest or any(map(self.differences_at, positions))):
+        if self.is_stand_in or not (self.model.family or any(map(self.differences_at, positions))):
             return self
         withheld = (*self.withheld_curves, *self.sn_curves)
         return replace(self, is_stand_in=True, sn_curves={}, withheld_curves=withheld)

@@ -23,7 +23,12 @@ def not_assessed(basis: DesignBasis, positions: Sequence[PositionLoads]) -> list
     left_out = [_named(label, name) for name, label in model.left_out.items()]
     for case, covered in (("DLC 1.1", basis.tails), ("DLC 1.3", basis.extremes)):
         lacking = [_named(label, c) for c, label in basis.channels.items() if c not in covered]
-        left_out += [f"{case} of {name}" for name in lacking] if covered else [case]
+        if model.family and covered and lacking:
+            left_out.append(
+                f"{case}, except of {' and '.join(map(basis.channels.__getitem__, covered))}"
+            )
+        else:
+            left_out += [f"{case} of {name}" for name in lacking] if covered else [case]
     for at, name in enumerate(CHECKS):
         if any(loads.checks[at].status == "not assessed" for loads in positions):
             left_out.append(f"the check of {CHECKS[name].lower()}")

@@ -155,13 +155,17 @@ def ultimate_loads(loads: PositionLoads) -> Iterator[Finding]:
 def checks(loads: PositionLoads) -> Iterator[Finding]:
     """A failed check counts only where no load of the model can overrule it."""
     basis = loads.basis
+    # A blend has the extremes of too few components.
+    cause, has_extremes = (
+        ("blend", False) if basis.model.family else ("model", basis.model.extremes)
+    )
     for check in loads.checks:
         unanswered = _INPUT_OF.get(check.name) in basis.ignored_inputs or (
-            check.name == "extreme_turbulence" and not basis.model.extremes
+            check.name == "extreme_turbulence" and not has_extremes
         )
         if check.status == "failed" and unanswered:
             text = f"The check of {CHECKS[check.name].lower()} fails, and no load can overrule it."
-            yield Finding("check", "model", text)
+            yield Finding("check", cause, text)
 
 
 def sn_curves(loads: PositionLoads) -> Iterator[Finding]:
@@ -207,7 +211,8 @@ def known_terrain(loads: PositionLoads) -> Iterator[Finding]:
 def like_turbine(loads: PositionLoads) -> Iterator[Finding]:
     """No interval holds the error of taking one turbine's loads for another's."""
     if found := loads.basis.differences_at(loads.position):
-        yield Finding("data", STAND_IN, unlike_text(loads.basis.model.name, found))
+        model = loads.basis.model
+        yield Finding("data", STAND_IN, unlike_text(model.name, found, bool(model.family)))
 
 
 def _as_stand_in(loads: PositionLoads, found: list[Finding]) -> list[Finding]:

@@ -57,6 +57,10 @@ PARTS = {
     "wake_model": PartWords("The wake model", "Widen the spacing, or measure in a wake"),
     "model": PartWords("The load model", "Add runs with 'surrogate design refine'"),
 }
+_STANDING_IN = PartWords("The error of standing in", "Get the maker's loads for this site")
+_ASK_THE_MAKER = (
+    "Ask the maker for this site's loads. 'surrogate form STUDY' writes what they need."
+)
 _ON_DATA = {
     "seasons": "Measure wind and turbulence through a whole year.",
     "height": "Give the height of the cup, so that the wind can be taken to the hub.",
@@ -66,7 +70,8 @@ _ON_DATA = {
     "terrain": "Give a map that reaches 20 hub heights. If the blanks are sea, set blank = 0.",
     "no v50": "Give the 50-year wind as v50 (--v50).",
     "hidden": "Judge by direction, which is the default.",
-    STAND_IN: "Ask the maker for this site's loads. 'surrogate form STUDY' writes what they need.",
+    STAND_IN: _ASK_THE_MAKER,
+    "blend": _ASK_THE_MAKER,
 }
 _OPEN = ("close", "outside", "undefined")
 _HIGH = ("exceeds", "above", "close")
@@ -125,7 +130,7 @@ def _verdict_without(assessment: Assessment, cures: _Cures, is_sure: bool = True
 def _data(assessment: Assessment) -> Iterator[Step]:
     findings = [one for _, one in _findings(assessment)]
     causes = {one.cause for one in findings}
-    if texts := [text for cause, text in _ON_DATA.items() if cause in causes]:
+    if texts := dict.fromkeys(text for cause, text in _ON_DATA.items() if cause in causes):
         verdict = _verdict_without(assessment, lambda _, one: one.cause in _ON_DATA)
         yield Step(verdict, Cost.INPUT, " ".join(texts))
     if any(one.topic == "curve" for one in findings):
@@ -142,13 +147,17 @@ def _can_simulate(at: PositionResult, finding: Finding) -> bool:
     return finding.topic == "DLC 1.2" and finding.cause in _OPEN
 
 
+def _is_own_model(at: PositionResult) -> bool:
+    return not (at.loads.basis.model.family or at.loads.basis.differences_at(at.position))
+
+
 def _simulation(assessment: Assessment) -> Iterator[Step]:
     verified = {found.direct.position.name for found in assessment.verifications}
     unsure = [
         at
         for at, one in _findings(assessment)
         if at.verdict == "not confirmed" and _can_simulate(at, one)
-        if at.position.name not in verified and not at.loads.basis.differences_at(at.position)
+        if at.position.name not in verified and _is_own_model(at)
     ]
     if unsure:
         worst = worst_of(unsure)
@@ -159,11 +168,16 @@ def _simulation(assessment: Assessment) -> Iterator[Step]:
         )
         yield Step(_verdict_without(assessment, _can_simulate), Cost.SIMULATION, text)
     elif any(
-        one.cause in ("outside", "undefined") and not at.loads.basis.differences_at(at.position)
+        one.cause in ("outside", "undefined") and _is_own_model(at)
         for at, one in _findings(assessment)
     ):
         verdict = _verdict_without(assessment, lambda _, one: one.cause in _OPEN)
         yield Step(verdict, Cost.SIMULATION, "Add runs in this site's conditions to the model.")
+    elif assessment.basis.model.family:
+        causes = {one.cause for _, one in _findings(assessment)}
+        if causes & {*_OPEN} and not causes & {STAND_IN, "blend"}:
+            verdict = _verdict_without(assessment, lambda _, one: one.cause in _OPEN)
+            yield Step(verdict, Cost.SIMULATION, _ASK_THE_MAKER)
 
 
 def _needed(row: Comparison) -> float:
@@ -316,11 +330,16 @@ def _wakes(assessment: Assessment) -> Iterator[Step]:
         yield Step(verdict, Cost.PLAN, text)
 
 
+def part_words(assessment: Assessment, part: str) -> PartWords:
+    """Return what to call a part of the uncertainty, and what reduces it."""
+    return _STANDING_IN if part == "model" and assessment.basis.model.family else PARTS[part]
+
+
 def _narrowing(assessment: Assessment) -> Iterator[str]:
     budget = assessment.limiting.limiting.part_budget
     if budget.cov > 0:
         part = max(budget.shares, key=budget.shares.__getitem__)
-        label, remedy = (text[0].lower() + text[1:] for text in PARTS[part])
+        label, remedy = (text[0].lower() + text[1:] for text in part_words(assessment, part))
         yield (
             f"To narrow the intervals, {remedy}. The largest part of their variance, "
             f"{budget.shares[part]:.0%}, is {label}."

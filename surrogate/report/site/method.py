@@ -16,6 +16,11 @@ _STAND_IN = (
     "power differs much, a position is not confirmed, and only the 50-year wind or several load "
     "indices far above their limits reject it."
 )
+_BLEND = (
+    "The load model is a blend of other turbines. The model's part of every interval holds the "
+    "error of standing in, from how far those turbines disagree at this site. A position whose "
+    "rotor, hub or specific power lies well outside their range is not confirmed."
+)
 _STABILITY = (
     "Damage and DLC 1.1 are summed over the site's stability classes, each with its own turbulence "
     "and shear. The IEC checks take the lumped climate: at each wind speed, the mean and spread of "
@@ -38,6 +43,7 @@ def part(assessment: Assessment) -> Part:
     in_production = assessment.limiting.loads.conditions(
         assessment.limiting.limiting.load
     ).bin_probability.sum()
+    bases = [one.loads.basis for one in assessment.positions.values()]
     paragraphs = [
         f"Class {design.name} of IEC 61400-1 ed. {design.edition} has a reference speed of "
         f"{design.v_ref:g} m/s, a mean speed of {design.v_ave:g} m/s and a reference intensity of "
@@ -64,7 +70,7 @@ def part(assessment: Assessment) -> Part:
         "class's; when a check fails that no load can overrule; when a component fails on its own "
         "S-N curve; or when the wind data fall short. A position that passes every check is "
         "excused an excess that the class would have at the position's mean shear and inflow.",
-        *[_STAND_IN] * any(one.loads.basis.is_stand_in for one in assessment.positions.values()),
+        *dict.fromkeys(_BLEND if b.model.family else _STAND_IN for b in bases if b.is_stand_in),
         _ultimate(assessment),
     ]
     results = assessment.positions.values()

@@ -16,6 +16,7 @@ MOST_WORDS = 200
 #: For what the command adds: the report's path, the count of further warnings, a default class.
 _SPARE_WORDS = 24
 _FEWEST_ROWS, _MOST_ROWS, _FIRST_WARNINGS = 3, 8, 3
+_MOST_NAMED = 4
 _SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
@@ -49,7 +50,7 @@ def with_summary(report: Part, assessment: Assessment, title: str, remedies: Seq
         _Line(
             1,
             f"Not assessed: {'; '.join(left_out)}.",
-            f"Not assessed: {len(left_out)} loads, cases or checks." * (len(left_out) > 2),
+            _fewer_omissions(assessment) * (len(left_out) > 2),
         ),
         *(_Line(5, text, _first_clause(text)) for text in report.summary if text not in remedies),
         *(
@@ -65,6 +66,15 @@ def with_summary(report: Part, assessment: Assessment, title: str, remedies: Seq
         text for line, text in zip(lines, shown, strict=True) if text and not line.is_warning
     ]
     return replace(report, summary=summary, told=told)
+
+
+def _fewer_omissions(assessment: Assessment) -> str:
+    """A user knows which loads they left out, but not which a blend does."""
+    model, count = assessment.basis.model, len(assessment.not_assessed)
+    named = [label.lower() for label in model.left_out.values()] if model.family else []
+    if not 0 < len(named) <= _MOST_NAMED:
+        return f"Not assessed: {count} loads, cases or checks."
+    return f"Not assessed: {', '.join(named)} and {count - len(named)} more."
 
 
 def _words(text: str) -> int:

@@ -54,8 +54,8 @@ def statement(assessment: Assessment, in_full: bool = True) -> str:
 def alerts(assessment: Assessment) -> list[str]:
     """Return the warning that the loads are another turbine's, if they are."""
     bases = [basis for basis, _ in _by_type(assessment) if basis.is_stand_in]
-    is_nearest = all(basis.is_nearest for basis in bases)
-    return [screening([basis.model.name for basis in bases], is_nearest)] if bases else []
+    is_blend = all(basis.model.family for basis in bases)
+    return [screening([basis.model.name for basis in bases], is_blend)] if bases else []
 
 
 def data_sheets(assessment: Assessment) -> list[dict[str, object]]:
@@ -70,5 +70,6 @@ def data_sheets(assessment: Assessment) -> list[dict[str, object]]:
             {"position": name, **asdict(stated), **taken, **speeds}
             | {"rated_speed": basis.rated_speed, "from_model": list(taken)}
             | {"model": basis.model.name, "stand_in": basis.is_stand_in}
+            | {"family": {one.name: weight for one, weight in basis.model.family.items()}}
         )
     return rows

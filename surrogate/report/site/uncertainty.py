@@ -7,7 +7,7 @@ import pandas as pd
 
 from surrogate.report.blocks import Block, Figure, Notice, Section, TableBlock, Text
 from surrogate.report.part import Part
-from surrogate.report.site.advice import PARTS
+from surrogate.report.site.advice import part_words
 from surrogate.verdict.figures import SOURCE_LABELS, budget_figure, sobol_figure
 from surrogate.verdict.suitability import Assessment
 
@@ -24,12 +24,13 @@ def part(assessment: Assessment, tables: Mapping[str, pd.DataFrame], samples: in
         "cov": "All, first order",
         "cov_monte_carlo": "All, Monte Carlo",
     }
+    is_fitted = assessment.basis.uncertainty.model is None and not assessment.basis.model.family
     blocks: list[Block] = [
         *_part_blocks(assessment, parts[parts["load"] == result.limiting.load]),
         Text(
             "The same uncertainty follows by climate parameter, for the DELs themselves."
             + " Their model term is larger than the index's, in which the error that site and "
-            "class share cancels." * (assessment.basis.uncertainty.model is None)
+            "class share cancels." * is_fitted
         ),
         Figure(budget_figure(budgets), "Each source's share of the DEL's variance.", half=True),
         Figure(
@@ -62,13 +63,14 @@ def _part_blocks(assessment: Assessment, parts: pd.DataFrame) -> list[Block]:
     cov = math.sqrt((parts["cov"] ** 2).sum(skipna=False))
     if not cov > 0:
         return [Text("The uncertainty of the limiting index is zero or undefined.")]
+    words = [part_words(assessment, part) for part in parts["part"]]
     shown = {
-        "Part": [PARTS[part].label for part in parts["part"]],
+        "Part": [one.label for one in words],
         "Key": parts["part"],
         "Origin": parts["origin"],
         "COV": parts["cov"],
         "Share of variance": parts["share"],
-        "To reduce it": [PARTS[part].remedy for part in parts["part"]],
+        "To reduce it": [one.remedy for one in words],
     }
     caption = (
         f"Together a coefficient of variation (COV) of {cov:.1%}, since squares add. "

@@ -4,6 +4,7 @@ import pandas as pd
 
 from surrogate.report.blocks import Block, Figure, Section, TableBlock, Text
 from surrogate.report.part import Part
+from surrogate.report.site import family
 from surrogate.surfaces.figures import parity_figure, surface_figure
 from surrogate.verdict.suitability import Assessment
 
@@ -11,6 +12,9 @@ from surrogate.verdict.suitability import Assessment
 def part(assessment: Assessment, table: pd.DataFrame) -> Part:
     """Return the model's validation, with a quadratic across wind speed beside it."""
     model, quadratic = assessment.basis.model, assessment.basis.model.quadratic
+    tables = {"validation": table}
+    if model.family:
+        return Part(tables, tables, [family.section(model)])
     columns = {
         "component": ("Component", ""),
         "method": ("Method", ""),
@@ -43,6 +47,4 @@ def part(assessment: Assessment, table: pd.DataFrame) -> Part:
         ),
         Figure(parity_figure(model, quadratic), "Each run, predicted by a fit that left it out."),
     ]
-    return Part(
-        {"validation": table}, {"validation": table}, [Section("Appendix: the load model", blocks)]
-    )
+    return Part(tables, tables, [Section("Appendix: the load model", blocks)])

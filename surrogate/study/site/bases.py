@@ -7,12 +7,12 @@ from surrogate.errors import InputError
 from surrogate.farm.data_sheet import DataSheet
 from surrogate.io.stored.model_file import load_model
 from surrogate.study.site.farm_settings import TypeSettings
+from surrogate.study.site.generic import generic_model
 from surrogate.study.site.inputs import FROM_FILES, Inputs
 from surrogate.study.site.model import open_model
 from surrogate.study.site.settings import Settings
 from surrogate.study.site.turbine import (
     against_curves,
-    chosen_model,
     first_look,
     model_sheet,
     with_curves,
@@ -39,19 +39,18 @@ def open_bases(
         told += against_curves(sheets[name], curve)
     # Where the types alone have data sheets, the first stands for turbines without a type.
     leading = next((name for name, kind in farm.types.items() if kind.is_data_sheet), "")
-    if not (settings.model.name or settings.turbine):
+    is_generic = settings.model.is_generic(folder)
+    if is_generic and leading and not settings.turbine:
         own = replace(own.filled(sheets[leading]), name=None)
-    model = inputs.model or (None if settings.model.name else chosen_model(own, "turbine"))
+    model = inputs.model or (generic_model(own, "turbine") if is_generic else None)
     usual = _basis(settings, open_model(settings.model, folder, model), own)
     bases = {"": replace(usual, modes=_mode_models(settings, folder))}
     for name, kind in farm.types.items():
         keys, model, modes = settings.of_type(kind), usual.model, bases[""].modes
-        if kind.model:
-            model, modes = open_model(keys.model, folder), {}
-        elif kind.is_data_sheet and kind.assess and not settings.model.name:
-            nearest = chosen_model(sheets[name], f"farm.types.{name}")
-            if nearest.name != model.name:
-                model, modes = open_model(keys.model, folder, nearest), {}
+        if kind.model or (is_generic and kind.is_data_sheet and kind.assess):
+            table, modes = f"farm.types.{name}", {}
+            blend = generic_model(sheets[name], table) if keys.model.is_generic(folder) else None
+            model = open_model(keys.model, folder, blend)
         if (
             sheets[name] != own
             or kind.model
@@ -75,10 +74,11 @@ def _inherited(own: DataSheet, kind: TypeSettings, settings: Settings) -> DataSh
 
 def _basis(settings: Settings, model: LoadModel, sheet: DataSheet) -> DesignBasis:
     modelled = model_sheet(model)
+    if settings.uncertainty.model is not None:  # It would replace the error of standing in.
+        model.check_simulated("take uncertainty.model")
     return replace(
         settings.basis(model, with_rated_speed(sheet, modelled)),
         model_power=modelled.rated_power,
-        is_nearest=not settings.model.name,
     )
 
 

@@ -36,7 +36,9 @@ def own_curve(
     stated: ThrustCurve | None, basis: DesignBasis, is_data_sheet: bool
 ) -> ThrustCurve | None:
     """Return a turbine's curves, or else its model's. Another turbine's power is of no use."""
-    if stated or not (curve := bundled_thrust(basis.model.name)):
+    family = basis.model.family
+    name = max(family, key=family.__getitem__).name if family else basis.model.name
+    if stated or not (curve := bundled_thrust(str(name))):
         return stated
     sheet = basis.sheet
     is_other = sheet.rated_power or differs(sheet.rotor_diameter, basis.modelled.rotor_diameter)
@@ -291,7 +293,7 @@ def farm_warnings(
     for basis in dict.fromkeys(bases.values()):
         own = [bases.get(layout.type_of(at), bases[""]) is basis for at in places]
         diameters, turbine = layout.rotor_diameter[layout.assessed & own], basis.model.turbine
-        if not turbine or basis.is_nearest:
+        if not turbine or basis.model.family:
             continue
         # The first page tells of those that differ much.
         diameters = diameters[

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from surrogate.errors import InputError, suggest
 from surrogate.io.stored.load_table import read_load_table, read_states
-from surrogate.io.stored.model_file import load_model
+from surrogate.io.stored.model_file import GENERIC, load_model
 from surrogate.io.tables.units import INPUT_UNITS, conversion
 from surrogate.loads.table import LoadTable
 from surrogate.study.settings import Strict
@@ -22,7 +22,7 @@ ClimateInput = Literal["sigma", "ti", "shear", "air_density", "inflow_angle"]
 class ModelSettings(Strict):
     """Which load model to use, and how its inputs meet the climate."""
 
-    #: A bundled model, or the path of a model file. By default, the one most like `[turbine]`.
+    #: A bundled model, or the path of a model file. With `[turbine]`, the default is "generic".
     name: str | None = None
     #: The load table with the runs' peaks and range histograms. A bundled model brings its own.
     table: str | None = None
@@ -35,6 +35,10 @@ class ModelSettings(Strict):
     rename: dict[str, ClimateInput] = Field(default_factory=dict)
     constants: dict[str, float] = Field(default_factory=dict)
 
+    def is_generic(self, folder: Path) -> bool:
+        """Tell whether the data sheet decides the model. A file of that name comes first."""
+        return self.name is None or (self.name == GENERIC and not (folder / GENERIC).is_file())
+
 
 def open_model(settings: ModelSettings, folder: Path, model: LoadModel | None = None) -> LoadModel:
     """Return the model with its table, the chosen loads and the climate's input names."""
@@ -42,6 +46,9 @@ def open_model(settings: ModelSettings, folder: Path, model: LoadModel | None = 
         model = model or load_model(str(settings.name), folder)
     except InputError as error:
         raise InputError(f"model.name: {error}") from None
+    for key in ("table", "idling", "startup", "shutdown", "rename"):
+        if getattr(settings, key):
+            model.check_simulated(f"take model.{key}")
     if settings.table is not None:
         table = read_load_table(folder / settings.table)
         model = replace(model, read_table=lambda: table)

@@ -57,7 +57,7 @@ def designs(assessment: Assessment, settings: ReliabilitySettings) -> Iterator[C
         if "fatigue" in settings.limit_states and load in model.loads:
             curve = _sn_curve(assessment, levels, load)
             yield FatigueDesign(*shared, factors.get("fatigue"), adjust, curve)
-        if load in basis.extremes:
+        if load in basis.extremes and not model.family:  # A blend has no tail of its extremes.
             tail = basis.tails.get(load) or Tail(model, load)
             by_peaks = settings.extrapolation == "peaks" and tail.peaks
             method: Method = "peaks" if by_peaks else "Gumbel"

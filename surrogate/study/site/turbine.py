@@ -12,12 +12,10 @@ from surrogate.farm.data_sheet import DataSheet, sheet_of
 from surrogate.farm.thrust import ThrustCurve
 from surrogate.io.sites.thrust import bundled_thrust, is_bundled, read_thrust
 from surrogate.io.sites.windio import ENDINGS, read_turbine
-from surrogate.io.stored.model_file import bundled_models, load_model
 from surrogate.io.unread import collected
 from surrogate.surfaces.model import LoadModel
 from surrogate.verdict.basis import turbine_of
 
-_NEEDED = ("rated_power", "rotor_diameter", "hub_height")
 _NOTABLE_DIFFERENCE = 0.03
 _SPECIFIC_POWERS = (50, 1500)  # W/m2; turbines have 150 to 700
 #: A power curve that ends sooner was more likely cut short than its turbine stopped [m/s].
@@ -50,15 +48,6 @@ def first_look(name: str | None, folder: Path, columns: Mapping[str, str]) -> Th
 def model_sheet(model: LoadModel) -> DataSheet:
     """Return the figures of a model's own turbine. Only a bundled model knows its power."""
     return turbine_of(model, sheet_of(bundled_thrust(model.name)).rated_power)
-
-
-def nearest_model(sheet: DataSheet) -> LoadModel:
-    """Return the bundled model that stands in for a turbine without one of its own."""
-    models = {model: model_sheet(model) for model in map(load_model, bundled_models())}
-    # Of two models of one turbine, that with less power is a derated mode.
-    by_power = sorted(models, key=lambda model: models[model].rated_power or 0)
-    turbines = {(models[one].rotor_diameter, models[one].hub_height): one for one in by_power}
-    return min(turbines.values(), key=lambda model: sheet.distance(models[model]))
 
 
 def with_curves(
@@ -122,17 +111,6 @@ def against_curves(sheet: DataSheet, curve: ThrustCurve | None) -> Iterator[str]
             f"The cut-out is {sheet.cut_out:g} m/s, but {curve.source} stops at "
             f"{found.cut_out:g} m/s. The energy ends there, and the loads go on."
         )
-
-
-def chosen_model(sheet: DataSheet, table: str) -> LoadModel:
-    """Return the `nearest_model`, or say what the data sheet lacks for that."""
-    if keys := [key for key in _NEEDED if not getattr(sheet, key)]:
-        options = ", ".join(f"--{key.replace('_', '-')}" for key in keys)
-        raise InputError(
-            f"{table} lacks {' and '.join(keys)} ({options}). Without a load model, the data "
-            "sheet must be whole."
-        )
-    return nearest_model(sheet)
 
 
 def with_rated_speed(sheet: DataSheet, model: DataSheet) -> DataSheet:

@@ -33,6 +33,7 @@ def verification_design(loads: PositionLoads, runs: int, seed: int = 0) -> pd.Da
     if not FEWEST_RUNS <= runs <= MOST_RUNS:
         raise InputError(f"A verification takes {FEWEST_RUNS} to {MOST_RUNS:,} runs, not {runs}.")
     basis, position = loads.basis, loads.position
+    basis.model.check_simulated("be verified")
     extreme = basis.extreme_conditions_at(position)
     extreme_rows = _extreme_rows(loads, extreme, round(_EXTREME_SHARE * runs / 2))
     site = basis.conditions_at(position, None)

@@ -149,6 +149,7 @@ class Verification:
 
 def verify(loads: PositionLoads, table: LoadTable) -> Verification:
     """Return the position's loads as the runs of a `verification_design` give them."""
+    loads.basis.model.check_simulated("be verified")
     pairs = pairs_of(loads, table)
     fatigue = {
         load: _fatigue(loads, found, pairs["fatigue"]) for load, found in loads.fatigue.items()

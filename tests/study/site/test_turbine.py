@@ -11,7 +11,6 @@ import pytest
 import surrogate
 from surrogate.errors import InputError
 from surrogate.farm.data_sheet import DataSheet
-from surrogate.io.stored.model_file import bundled_models, load_model
 from surrogate.report.part import Part
 from surrogate.report.site import answer, turbine
 from surrogate.report.site.advice import next_steps
@@ -19,7 +18,6 @@ from surrogate.study.settings import checked
 from surrogate.study.site.positions import open_positions
 from surrogate.study.site.result import assess_site
 from surrogate.study.site.settings import Settings
-from surrogate.study.site.turbine import model_sheet, nearest_model
 
 SHEET = {"rated_power": 4500, "rotor_diameter": 150, "hub_height": 120, "curves": "curves.csv"}
 MODEL = {"name": "nrel5mw", "loads": ["RootMyb1", "TwrBsMyt"]}
@@ -135,12 +133,6 @@ def test_a_stand_in_rejects_only_a_hopeless_site(roughness, v50, verdict):
     assert assessed(roughness, {"v50": v50}, turbine=SHEET).verdict == verdict
 
 
-def test_each_bundled_turbine_stands_in_for_itself_and_a_derated_mode_never():
-    for name in bundled_models():
-        chosen = nearest_model(model_sheet(load_model(name))).name
-        assert chosen == name.removesuffix("_80")
-
-
 def test_a_data_sheet_s_bins_lie_between_whole_speeds_and_those_of_fatigue_stay():
     speeds = {"cut_in": 3.5, "cut_out": 22.5}
     own, released = assessed(turbine=speeds), assessed(fatigue=speeds)
@@ -207,9 +199,10 @@ def test_each_type_of_a_mixed_farm_has_its_own_sheet_and_model():
     found = assessed(model={"loads": ["TwrBsMyt"]}, farm=farm, site={"hub_height": 100})
     rows = turbine.data_sheets(found)
     assert [(row["model"], row["hub_height"], row["cut_out"]) for row in rows] == [
-        ("nrel5mw", 100, 23),
-        ("iea10mw", 125, 25),
+        ("generic", 100, 23),
+        ("generic", 125, 25),
     ]
+    assert [max(row["family"], key=row["family"].get) for row in rows] == ["nrel5mw", "iea10mw"]
     scale = found.positions["B"].position.climate.weibull_scale
     assert scale == pytest.approx(8.5 * 1.25**0.2)
 
