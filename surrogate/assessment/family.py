@@ -138,7 +138,7 @@ class Family:
             )
             for at, member in enumerate(self.members)
         ]
-        scales = np.array([self.scales[key] for key in keys], dtype)
+        scales: Array = np.array([self.scales[key] for key in keys], dtype)
         return np.stack(found, axis=1) * scales[..., None]
 
     @cached_property

@@ -77,10 +77,9 @@ def _for_sheet(sheet: DataSheet) -> LoadModel:
     blend = _for_rotor(sheet.rotor_diameter)
     low, high = blend.domain.wind_speed_range
     # The checks ask for a rated speed, which a data sheet without curves may lack.
-    rated = np.mean(
-        [with_rated_speed(sheet, one).rated_speed or one.rated_speed for one in members()]
-    )
-    turbine = Turbine(low, round(rated, 1), high, sheet.hub_height, sheet.rotor_diameter)
+    speeds = [with_rated_speed(sheet, one).rated_speed or one.rated_speed for one in members()]
+    rated = round(float(np.array(speeds, float).mean()), 1)
+    turbine = Turbine(low, rated, high, sheet.hub_height, sheet.rotor_diameter)
     return replace(blend, name=GENERIC, turbine=turbine)
 
 
