@@ -13,7 +13,7 @@ _EDGES = np.append(0, np.arange(0.25, 60, 0.5))  # m/s
 
 
 def common_arc(
-    start: Array | float, width: Array | float, other: Array | float, other_width: float
+    start: Array | float, width: Array | float, other: Array | float, other_width: Array | float
 ) -> Array:
     """Return the degrees that arcs, each by its start and width, have in common with another."""
     ahead = np.subtract(other, start) % 360

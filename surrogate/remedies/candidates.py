@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -11,7 +12,7 @@ from surrogate.arrays import Array
 from surrogate.climate.sectors import common_arc
 from surrogate.farm.curtailment import Curtailment
 from surrogate.farm.farm import Farm
-from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
+from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects, distinct_arcs
 
 _SECTOR_WIDTHS = (30.0, 90.0, 180.0)  # deg; each starts at every edge of twelve sectors
 _MOST_SPEED_LIMITS = 12
@@ -66,8 +67,15 @@ class Candidates:
 
     def overlaps(self, at: int) -> np.ndarray:
         """Mark the rules that share a direction and a speed with this one."""
-        in_direction = common_arc(self.start, self.width, self.start[at], self.width[at]) > 1e-6
-        return in_direction & (self.low < self.high[at]) & (self.low[at] < self.high)
+        arc, in_direction = self._arcs
+        return in_direction[arc[at]] & (self.low < self.high[at]) & (self.low[at] < self.high)
+
+    @cached_property
+    def _arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each rule's arc among the few that differ, and for each of those the rules in it."""
+        start, width, arc = distinct_arcs(self.start, self.width)
+        meet = common_arc(start, width, start[:, None], width[:, None]) > 1e-6
+        return arc, meet.take(arc, axis=1)
 
     def rule(self, at: int, farm: Farm, edges: Array) -> Curtailment:
         """Return one of them as a rule of the farm."""
@@ -98,6 +106,11 @@ class Catalogue:
         limits = np.linspace(0, len(self._edges) - 1, _MOST_SPEED_LIMITS)
         self._limits = np.unique(limits.round().astype(int))
         self._count = max(own.stop for own in rows.values())
+        #: By turbine, the positions that its wake may reach.
+        self._reached: dict[int, list[int]] = {}
+        for waked, one in damage.items():
+            for source in one.wakes.sources.tolist():
+                self._reached.setdefault(source, []).append(waked)
         self._wakes, self._relief = self._reliefs()
 
     def candidates(self) -> Candidates:
@@ -118,8 +131,8 @@ class Catalogue:
         wakes: list[tuple[float, ...]] = []
         entries, low, high = [], self._limits[:-1], self._limits[1:]
         for at, (turbine, action) in enumerate(self._actions):
-            for waked, one in self._damage.items():
-                if turbine in one.wakes.sources and (sums := one.of_neighbour(turbine, action)):
+            for waked in self._reached.get(turbine, ()):
+                if sums := self._damage[waked].of_neighbour(turbine, action):
                     start, level = self._cone(turbine, waked), np.ones(len(low))
                     relief = sums.over(start * level, self._width * level, low, high)
                     for step in np.flatnonzero(relief.min(axis=1) < -_LEAST_RELIEF):
@@ -130,7 +143,7 @@ class Catalogue:
 
     def _shapes(self, turbine: int, action: Action) -> tuple[np.ndarray, ...]:
         """Return the start, width and two edges of a turbine's rules, and which are cells."""
-        pairs = [(turbine, at) for at, one in self._damage.items() if turbine in one.wakes.sources]
+        pairs = [(turbine, at) for at in self._reached.get(turbine, ())]
         pairs += [(at, turbine) for at in self._damage[turbine].wakes.sources]
         arcs = [(start, self._width) for start in sorted({self._cone(*pair) for pair in pairs})]
         arcs += [(start, width) for width in _SECTOR_WIDTHS for start in np.arange(15.0, 360, 30)]
@@ -138,16 +151,18 @@ class Catalogue:
             np.round([(start + part) % 360 for start, w in arcs for part in (0, w)], 1)
         )
         pieces = zip(sides, np.diff(sides, append=sides[0] + 360), strict=True)
-        speeds = list(combinations(self._limits, 2))
-        shapes = [(*arc, *ends, False) for arc in [*arcs, (0.0, 360.0)] for ends in speeds]
-        shapes += [(*arc, *ends, True) for arc in pieces for ends in pairwise(self._limits)]
-        start, width, *places, kind = np.array(shapes).T
-        (low, high), edges = np.array(places, dtype=int), self._edges
+        kinds = [
+            (np.array([*arcs, (0.0, 360.0)]), np.array(list(combinations(self._limits, 2)))),
+            (np.array(list(pieces)), np.array(list(pairwise(self._limits)))),
+        ]
+        start, width = np.vstack([own.repeat(len(ends), axis=0) for own, ends in kinds]).T
+        low, high = np.vstack([np.tile(ends, (len(own), 1)) for own, ends in kinds]).T
+        is_cell, edges = np.arange(len(start)) >= len(kinds[0][0]) * len(kinds[0][1]), self._edges
         allowed = (width < 360) | (high - low < len(edges) - 1) | bool(action)
         for rule in self._farm.curtailments_of(turbine):
             in_speed = (edges[low] < rule.highest_speed) & (edges[high] > rule.lowest_speed)
             allowed &= ~(in_speed & (common_arc(start, width, rule.start, rule.width) > 1e-6))
-        return tuple(values[allowed] for values in (start, width, low, high, kind > 0))
+        return tuple(values[allowed] for values in (start, width, low, high, is_cell))
 
     def _of_turbine(self, at: int) -> Candidates:
         turbine, action = self._actions[at]
@@ -163,11 +178,13 @@ class Catalogue:
         rule, row = np.nonzero(np.abs(change) > 1e-7)
         effect = self._rows[turbine].start + row, rule, change[rule, row]
 
+        *arcs, arc = distinct_arcs(start, width)
+
         def shares(of_wakes: np.ndarray) -> sparse.csc_array:
             cone, step = self._wakes[of_wakes, 2:].T[..., None]
-            share = common_arc(start, width, cone, self._width) * ((low <= step) & (step < high))
-            wake, rule = np.nonzero(share > 1e-6)
-            entry = np.flatnonzero(of_wakes)[wake], rule, share[wake, rule] / self._width
+            share = common_arc(arcs[0], arcs[1], cone, self._width) / self._width
+            wake, rule = np.nonzero((share > 1e-7).take(arc, 1) & (low <= step) & (step < high))
+            entry = np.flatnonzero(of_wakes)[wake], rule, share[wake, arc[rule]]
             return _matrix([entry], len(self._wakes), len(start))
 
         return Candidates(

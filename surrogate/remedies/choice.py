@@ -3,12 +3,13 @@
 A linear programme over the smallest cells of direction and speed gives a bound, and a price for
 each damage. Prices suggest whole sets of rules for each turbine. A second programme mixes them, and
 is rounded to one set a turbine; where that misses a limit in a small farm, it is solved in whole
-numbers. Last, single rules are exchanged for those that keep every limit at the least cost.
+numbers. Last, single rules are exchanged: first with a price on what they do to neighbours, and
+then for those that keep every limit at the least cost.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial, reduce
+from functools import cache, cached_property, partial, reduce
 
 import numpy as np
 from scipy import optimize, sparse
@@ -19,8 +20,10 @@ from surrogate.remedies.candidates import Candidates
 #: The places of a turbine's chosen rules among its candidates.
 RuleSet = tuple[int, ...]
 _PRICE_FACTORS = (0.6, 0.75, 0.9, 1.0, 1.1, 1.25, 1.5, 2.0, 3.0, 10.0)
-_PRICINGS, _NEARLY = 3, 0.002
-# A small farm is searched again with the sets that the exchanges have found.
+_NEARLY = 0.002
+_ROUNDS_OF_EXCHANGES = (True, True, False)
+# A small farm is searched again with the sets that the exchanges have found, and once more if
+# it still misses a limit.
 SMALL_FARM, _SEARCHES = 20, 3
 # Further sets from varied prices: for the whole farm, and the most for one turbine.
 _VARIED_SETS, _MOST_VARIED = 1000, 30
@@ -28,21 +31,54 @@ _SOLVER = {"mip_rel_gap": 0.02, "node_limit": 20}
 
 
 class RuleSets:
-    """One turbine's candidates, and the sets of them that prices have suggested."""
+    """One turbine's candidates, and the sets of them that prices have suggested.
 
-    def __init__(self, rules: Candidates, turbine: int, most_rules: int) -> None:
-        self.places = np.flatnonzero(rules.turbine == turbine)
-        self.rules, self.most_rules = rules.only(self.places), most_rules
+    `effect` has a column for each rule, and of the `rows` that count now only those it bears on.
+    """
+
+    def __init__(self, rules: Candidates, places: np.ndarray, most_rules: int) -> None:
+        self.places, self.rules, self.most_rules = places, rules.only(places), most_rules
         self.sets: dict[RuleSet, None] = {(): None}
         self._overlaps = cache(self.rules.overlaps)
         # Only to vary the search. The same farm always gets the same plan.
         self._random = np.random.default_rng(0)
+        by_row = sparse.csr_array(_rows(self.rules))
+        rows = np.flatnonzero(np.diff(by_row.indptr))
+        self._alone = rows, by_row[rows].astype(np.float32).toarray()
+        self.take_alone()
 
-    def take(self, effect: sparse.sparray) -> None:
-        """From now on, count with these effects of the rules."""
-        by_row = sparse.csr_array(effect)
-        self.rows = np.flatnonzero(np.diff(by_row.indptr))
-        self.effect = by_row[self.rows].toarray().astype(np.float32)
+    def take_alone(self) -> None:
+        """From now on, count with the rules' own `_rows`."""
+        self.rows, self.effect = self._alone
+
+    def take_beside(self, others: Array) -> None:
+        """From now on, count the changes of damage beside rules whose `_rows` sum to `others`."""
+        (rows, alone), (damages, wakes) = self._alone, self.rules.relief.shape
+        wake = rows[rows >= damages] - damages
+        # A removed wake helps as far as it is not covered, and a cover wastes what is removed.
+        partner = others[damages + (wake + wakes) % (2 * wakes)]
+        self.rows, relief = self._relief
+        by_wake = relief * np.where(wake < wakes, partner - 1, partner).astype(np.float32)
+        self.effect = by_wake @ alone[rows >= damages]
+        self.effect[self.is_own] += alone[rows < damages]
+
+    @cached_property
+    def _relief(self) -> tuple[np.ndarray, np.ndarray]:
+        """The damages that the rules bear on, and their relief for each further of `_rows`."""
+        rows, (damages, wakes) = self._alone[0], self.rules.relief.shape
+        relief = self.rules.relief[:, (rows[rows >= damages] - damages) % max(wakes, 1)]
+        touched = np.union1d(rows[rows < damages], relief.indices)
+        return touched, relief.toarray()[touched].astype(np.float32)
+
+    @cached_property
+    def is_own(self) -> np.ndarray:
+        """Which of the damages in `take_beside` are the turbine's own."""
+        return np.isin(self._relief[0], self._alone[0])
+
+    def add_to(self, total: Array, chosen: RuleSet, sign: int = 1) -> None:
+        """Add the `_rows` of a set to a total."""
+        rows, alone = self._alone
+        total[rows] += sign * alone[:, list(chosen)].sum(axis=1, dtype=float)
 
     def changes(self, rows: int) -> sparse.csc_array:
         """Return a column with the effect of each set."""
@@ -79,21 +115,27 @@ class RuleSets:
     def change(self, chosen: RuleSet) -> Array:
         return self.effect[:, list(chosen)].sum(axis=1, dtype=float)
 
-    def cheapest(self, chosen: RuleSet, around: Sequence[RuleSet], slack: Array) -> RuleSet:
-        """Return the cheapest set within `slack` that is one rule away from one of these."""
-        rests = {s[:at] + s[at + 1 :] for s in (*around, chosen) for at in range(len(s) + 1)}
-        least = self.cost(chosen) if (self.change(chosen) <= slack).all() else np.inf
-        for rest in sorted(rests):
-            left, budget = slack - self.change(rest), least - self.cost(rest) - 1e-6
-            if budget > 0 and (left >= 0).all():
-                chosen, least = rest, self.cost(rest)
-            elif budget > 0 and len(rest) < self.most_rules:
+    def cheapest(
+        self, chosen: RuleSet, around: Sequence[RuleSet], slack: Array, cost: Array
+    ) -> RuleSet:
+        """Return the set of least `cost` within `slack` that is one rule away from one of these."""
+        rests = sorted(
+            {s[:at] + s[at + 1 :] for s in (*around, chosen) for at in range(len(s) + 1)}
+        )
+        least = cost[list(chosen)].sum() if (self.change(chosen) <= slack).all() else np.inf
+        for rest in rests:
+            left, own = slack - self.change(rest), cost[list(rest)].sum()
+            if own < least - 1e-6 and (left >= 0).all():
+                chosen, least = rest, own
+            if len(rest) < self.most_rules:
                 helps = self.effect[left.argmin()] <= left.min()
-                fits = np.flatnonzero((self.rules.cost < budget) & helps & self.free_of(rest))
-                fits = fits[(self.effect[:, fits] <= left[:, None]).all(axis=0)]
+                fits = np.flatnonzero((cost < least - own - 1e-6) & helps)
                 if len(fits):
-                    chosen = tuple(sorted((*rest, int(fits[self.rules.cost[fits].argmin()]))))
-                    least = self.cost(chosen)
+                    fits = fits[self.free_of(rest)[fits]]
+                    fits = fits[(self.effect[:, fits] <= left[:, None]).all(axis=0)]
+                if len(fits):
+                    chosen = tuple(sorted((*rest, int(fits[cost[fits].argmin()]))))
+                    least = cost[list(chosen)].sum()
         return chosen
 
 
@@ -156,19 +198,22 @@ def choose(rules: Candidates, slack: Array, most_rules: int) -> Choice | None:
     rules, (reliefs, limits) = rules.only(np.flatnonzero(~rules.is_cell)), _reliefs(rules, slack)
     prices = -shares.ineqlin.marginals[: len(limits)]
     found: list[tuple[float, Choice]] = []
-    turbines = [RuleSets(rules, at, most_rules) for at in np.unique(rules.turbine)]
+    places = (np.flatnonzero(rules.turbine == at) for at in np.unique(rules.turbine))
+    turbines = [RuleSets(rules, own, most_rules) for own in places]
     for _ in range(_SEARCHES if len(turbines) <= SMALL_FARM else 1):
         for turbine in turbines:
-            turbine.take(_rows(turbine.rules))
-        for _ in range(_PRICINGS):
-            master = _Master(turbines, reliefs, limits, prices)
-            prices, sets = master.in_shares()
+            turbine.take_alone()
+        master = _Master(turbines, reliefs, limits, prices)
+        prices, sets = master.in_shares()
         if found and all(missed for missed, _ in found):
             sets = master.best_sets() or sets
         exchange = partial(_exchanged, rules, turbines, prices)
-        chosen, sets = exchange(exchange(sets, slack)[1], slack)
+        for trading in _ROUNDS_OF_EXCHANGES:
+            chosen, sets = exchange(sets, slack, trading=trading)
         choice = Choice(chosen, max(shares.fun, 0), sets, exchange)
         found.append((float(np.maximum(choice.rules.change() - slack - _NEARLY, 0).sum()), choice))
+        if len(found) > 1 and not all(missed for missed, _ in found):
+            break
     return min(found, key=lambda pair: (pair[0], pair[1].cost))[1]
 
 
@@ -227,37 +272,38 @@ def _exchanged(
     start: Sequence[RuleSet],
     slack: Array,
     failing: np.ndarray | None = None,
+    trading: bool = False,
 ) -> tuple[Candidates, list[RuleSet]]:
     """Give each turbine in turn its cheapest set beside the others' sets.
 
+    It has to keep its own limits, and must not take a neighbour further from its. In `trading` it
+    may, but pays the `prices` for that, and earns them for what it spares a neighbour.
     With the rows that are `failing`, only the turbines that have one of them get a turn.
     """
-    sets = list(start)
-
-    def chosen(but: int = -1) -> Candidates:
-        places = (t.places[list(sets[at] if at != but else ())] for at, t in enumerate(turbines))
-        return rules.only(np.concatenate(list(places)))
-
+    sets, (damages, wakes) = list(start), rules.relief.shape
+    total = np.zeros(damages + 2 * wakes)
+    for turbine, own in zip(turbines, sets, strict=True):
+        turbine.add_to(total, own)
     for at, turbine in enumerate(turbines):
-        if failing is not None and not np.isin(turbine.rules.effect.indices, failing).any():
+        if failing is not None and not np.isin(failing, turbine.rules.effect.indices).any():
             continue
-        others, own = chosen(but=at), turbine.rules
-        gone = sparse.diags_array(1 - others.covers.sum(axis=1)) @ own.removes
-        wasted = sparse.diags_array(others.removes.sum(axis=1)) @ own.covers
-        turbine.take(own.effect + rules.relief @ (gone - wasted))
+        turbine.add_to(total, sets[at], -1)
+        turbine.take_beside(total)
         for _ in range(min(_VARIED_SETS // len(turbines), _MOST_VARIED)):
             turbine.suggest(prices, varied=True)
-        # A turbine has to keep its own limits, and must not take a neighbour further from its.
-        left, is_own = (
-            (slack - others.change())[turbine.rows],
-            np.isin(turbine.rows, own.effect.indices),
-        )
-        left = np.where(is_own, left, np.maximum(left, turbine.change(sets[at]))) + 1e-6
-        around = list(turbine.sets)
-        while (cheaper := turbine.cheapest(sets[at], around, left)) != sets[at]:
+        effect, removed, covered = np.split(total, [damages, damages + wakes])
+        left = (slack - effect + rules.relief @ (removed * (1 - covered)))[turbine.rows]
+        around, cost, of_others = list(turbine.sets), turbine.rules.cost, ~turbine.is_own
+        if trading:
+            cost = cost + (prices[turbine.rows] * of_others).astype(np.float32) @ turbine.effect
+        allowed = np.inf if trading else np.maximum(left, turbine.change(sets[at]))
+        left = np.where(of_others, allowed, left) + 1e-6
+        while (cheaper := turbine.cheapest(sets[at], around, left, cost)) != sets[at]:
             sets[at], around = cheaper, []
         turbine.sets[sets[at]] = None
-    return chosen(), sets
+        turbine.add_to(total, sets[at])
+    places = [turbine.places[list(own)] for turbine, own in zip(turbines, sets, strict=True)]
+    return rules.only(np.concatenate(places)), sets
 
 
 def _one_hot(groups: np.ndarray) -> sparse.csr_array:

@@ -5,6 +5,7 @@ Each effect holds for one rule alone; a plan is checked in full afterwards.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from surrogate.climate.site import SiteClimate
 from surrogate.farm.deficits import DIRECTIONS
 from surrogate.farm.energy import PERIODS_A_YEAR, power, yearly_crossings, yearly_hours
 from surrogate.farm.farm import Farm
-from surrogate.farm.wakes import Wakes, running_thrust, wake_turbulence, waked_wind
+from surrogate.farm.thrust import ThrustCurve
+from surrogate.farm.wakes import running_thrust, wake_turbulence, waked_wind
+from surrogate.keeping import kept
 from surrogate.surfaces.model import LoadModel
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.position import FarmPosition
@@ -24,6 +27,13 @@ from surrogate.verdict.position import FarmPosition
 #: A mode's name, or None for a stop.
 Action = str | None
 _DEGREES = np.arange(len(DIRECTIONS) + 1.0)
+
+
+def distinct_arcs(start: Array, width: Array) -> tuple[Array, Array, np.ndarray]:
+    """Return each arc once where rules in a row share it, and each rule's place among those."""
+    is_new = np.ones(len(start), bool)
+    is_new[1:] = (start[1:] != start[:-1]) | (width[1:] != width[:-1])
+    return start[is_new], width[is_new], is_new.cumsum() - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,20 +46,26 @@ class Sums:
     @classmethod
     def of(cls, bounds: Array, table: Array) -> "Sums":
         """`table` has the axes arc, bin and load."""
-        return cls(bounds, np.pad(table.cumsum(0).cumsum(1), ((1, 0), (1, 0), (0, 0))))
+        cumulative = np.zeros(np.add(table.shape, (1, 0, 0)))
+        table.cumsum(axis=0, out=cumulative[1:])
+        return cls(bounds, cumulative)
 
     def over(self, start: Array, width: Array, low: np.ndarray, high: np.ndarray) -> Array:
         """Return the sums from `start` over `width` [deg], and from bin edge `low` to `high`."""
-        return self._up_to(start + width, low, high) - self._up_to(start, low, high)
+        start, width, arc = distinct_arcs(start, width)
+        by_bin = self._up_to(start + width) - self._up_to(start)
+        by_edge = np.concatenate([np.zeros_like(by_bin[:, :1]), by_bin.cumsum(axis=1)], axis=1)
+        first, by_edge = arc * by_edge.shape[1], by_edge.reshape(-1, by_edge.shape[2])
+        return by_edge.take(first + high, axis=0) - by_edge.take(first + low, axis=0)
 
-    def _up_to(self, direction: Array, low: np.ndarray, high: np.ndarray) -> Array:
+    def _up_to(self, direction: Array) -> Array:
         turns, within = np.divmod(direction, 360)
         place = np.interp(within, self.bounds, np.arange(len(self.bounds)))
         arc = np.minimum(place.astype(int), len(self.bounds) - 2)
-        before, after, whole = (
-            self.cumulative[at, high] - self.cumulative[at, low] for at in (arc, arc + 1, -1)
+        before, after, whole = (self.cumulative[at] for at in (arc, arc + 1, -1))
+        return (
+            turns[:, None, None] * whole + before + (place - arc)[:, None, None] * (after - before)
         )
-        return turns[:, None] * whole + before + (place - arc)[:, None] * (after - before)
 
 
 class DamageEffects:
@@ -74,17 +90,27 @@ class DamageEffects:
 
     def of_neighbour(self, turbine: int, action: Action) -> Sums | None:
         """Return the change where that turbine takes this action; None if it is never felt."""
-        wakes, farm = self.wakes, self.position.farm
-        source = int(np.flatnonzero(wakes.sources == turbine)[0])
-        strongest = (wakes.by_source[source] >= wakes.added) & (wakes.added > 0) & self._free
-        if not strongest.any():
+        source = self.wakes.sources.tolist().index(turbine)
+        if not (cells := self._strongest == source).any():
             return None
-        by_source = wakes.by_source.copy()
-        by_source[source] = self._wake_in(turbine, farm, wakes, action) * (by_source[source] > 0)
+        return Sums.of(self.wakes.bounds, self._calmer(action) * cells[..., None])
+
+    @cached_property
+    def _strongest(self) -> np.ndarray:
+        """Which of the sources sets each cell's turbulence; -1 where none does."""
+        wakes = self.wakes
+        return np.where((wakes.added > 0) & self._free, wakes.by_source.argmax(axis=0), -1)
+
+    @kept
+    def _calmer(self, action: Action) -> Array:
+        """Return the change in each cell where the source of its wake takes this action."""
+        wakes, by_source = self.wakes, self.wakes.by_source.copy()
+        for at, (own, turbine) in enumerate(zip(by_source, wakes.sources.tolist(), strict=True)):
+            if (cells := self._strongest == at).any():
+                own[:] = np.where(cells, self._wake_in(turbine, action), own)
         calmer = replace(wakes, added=by_source.max(axis=0))
         wind = waked_wind(self.position.climate, calmer, self.basis.turbulence)
-        change = self._damage(self.basis.model, wind, strongest) - self._normal
-        return Sums.of(wakes.bounds, change * strongest[..., None])
+        return self._damage(self.basis.model, wind, self._strongest >= 0) - self._normal
 
     def of_a_stop(self, speeds: Array) -> Array:
         """Return the damage of one stop and start a year, by wind speed [m/s] and load."""
@@ -94,10 +120,11 @@ class DamageEffects:
             damage[:, at] = states.event_damage(response.columns, response.m or 1, speeds)
         return damage / self._class / PERIODS_A_YEAR
 
-    def _wake_in(self, turbine: int, farm: Farm, wakes: Wakes, action: Action) -> Array | float:
+    def _wake_in(self, turbine: int, action: Action) -> Array | float:
         if action is None:
             return 0.0
-        layout, own = farm.layout, self.position.index
+        wakes, farm, own = self.wakes, self.position.farm, self.position.index
+        layout = farm.layout
         apart = np.hypot(layout.x[turbine] - layout.x[own], layout.y[turbine] - layout.y[own])
         thrust = running_thrust(
             farm, turbine, bin_centres(wakes.bounds), wakes.edges, farm.modes[action]
@@ -141,7 +168,12 @@ class EnergyEffects:
     def __init__(self, farm: Farm, climates: dict[int, SiteClimate], edges: Array) -> None:
         self._farm, self._edges, self._climates = farm, edges, climates
         self._rotors, self._speeds = farm.rotors(edges), farm.wind_speeds(edges)
-        self._hours = {climate: yearly_hours(climate, edges) for climate in set(climates.values())}
+        # Turbines with one climate and one curve are a kind. Those of other owners have none.
+        kinds: dict[tuple[SiteClimate, ThrustCurve], int] = {}
+        self._kind_of = np.full(len(farm.layout.names), -1)
+        for at, climate in climates.items():
+            self._kind_of[at] = kinds.setdefault((climate, farm.curve_of(at)), len(kinds))
+        self._kinds = list(kinds)
 
     def of_stops(
         self, turbine: int, damage: DamageEffects, *shape: np.ndarray
@@ -179,19 +211,23 @@ class EnergyEffects:
         speeds, normal = self._speeds[:, turbine].astype(float), farm.curve_of(turbine)
         mode = farm.modes[action] if action else None
         lost = power(normal, climate, edges, speeds)
-        lost = self._hours[climate] * (lost - (power(mode, climate, edges, speeds) if mode else 0))
+        lost = yearly_hours(climate, edges) * (
+            lost - (power(mode, climate, edges, speeds) if mode else 0)
+        )
         thrusts = normal.running(speeds), mode.running(speeds) if mode else 0 * speeds
         before, after = ((1 - np.sqrt(1 - np.minimum(thrust, 1))) ** 2 for thrust in thrusts)
         every = np.arange(len(DIRECTIONS))
         direction, others = self._rotors.met(every, np.full_like(every, turbine), upwind=False)
         shares = self._rotors.shares(direction, np.full_like(others, turbine), others)
-        free = bin_centres(edges)
-        for other in set(others) & self._climates.keys() if farm.wake_length else ():
-            own, at = self._climates[other], others == other
-            cases, curve = direction[at], farm.curve_of(other)
-            now = self._speeds[cases, other].astype(float)
-            squares = (1 - now / free) ** 2 - shares[at, None] ** 2 * (before - after)[cases]
+        free, kind = bin_centres(edges), self._kind_of[others]
+        for at in np.unique(kind[kind >= 0]) if farm.wake_length else ():
+            (own, curve), pairs = self._kinds[at], kind == at
+            cases = direction[pairs], others[pairs]
+            now = self._speeds[cases].astype(float)
+            squares = (1 - now / free) ** 2 - shares[pairs, None] ** 2 * (before - after)[cases[0]]
             then = free * (1 - np.sqrt(np.maximum(squares, 0)))
             gain = power(curve, own, edges, then) - power(curve, own, edges, now)
-            lost[cases] -= self._hours[own][cases] * gain * (self._rotors.curve[cases, other] > 0)
+            gain *= yearly_hours(own, edges)[cases[0]] * (self._rotors.curve[cases] > 0)
+            firsts = np.flatnonzero(np.diff(cases[0], prepend=-1))
+            lost[cases[0][firsts]] -= np.add.reduceat(gain, firsts)
         return Sums.of(_DEGREES, lost[..., None])

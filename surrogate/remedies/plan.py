@@ -1,6 +1,6 @@
 """The curtailment plan that brings every position to its target and loses least energy."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from surrogate.arrays import Array
-from surrogate.assessment.lifetime import whole_life_values
 from surrogate.errors import InputError, suggest
 from surrogate.farm.curtailment import Curtailment
 from surrogate.farm.energy import energy_table, starts
@@ -19,7 +18,7 @@ from surrogate.remedies.choice import SMALL_FARM, Choice, choose, relaxed
 from surrogate.remedies.effects import Action, DamageEffects, EnergyEffects
 from surrogate.remedies.target import MOST_ADDED_STARTS, Target
 from surrogate.verdict.basis import DesignBasis
-from surrogate.verdict.component import assess_fatigue
+from surrogate.verdict.component import assess_fatigue, indices_again, load_indices
 from surrogate.verdict.position import FarmPosition
 from surrogate.verdict.result import PositionLoads, checked_site
 
@@ -88,6 +87,7 @@ class Planner:
         fatigue = [found for loads in self._loads.values() for found in loads.fatigue.values()]
         self._m = self._in_rows([found.m for found in fatigue], 1)
         self._now = self._in_rows([found.index.value for found in fatigue], self._starts(self.farm))
+        self._known: dict[Hashable, Array] = {}
         self._operation = self._energy(self.farm)
         self._net = float(self._operation["net"].sum())
 
@@ -221,8 +221,9 @@ class Planner:
         return Catalogue(damage, energy, actions, self._rows).candidates()
 
     def _indices(self, farm: Farm) -> Array:
-        indices = np.concatenate([indices_in(loads, farm) for loads in self._loads.values()])
-        return self._in_rows(indices, self._starts(farm))
+        places = [(one.basis, replace(_position(one), farm=farm)) for one in self._loads.values()]
+        indices, self._known = indices_again(places, self._known)
+        return self._in_rows(np.concatenate(indices), self._starts(farm))
 
     def _starts(self, farm: Farm) -> list[float]:
         """Return each position's row of starts, which is 1 where rules add none."""
@@ -277,17 +278,9 @@ def _position(loads: PositionLoads) -> FarmPosition:
     return loads.position
 
 
-def indices_in(loads: PositionLoads, farm: Farm, names: Collection[str] = ()) -> Array:
-    """Return the model's load indices of a position, or the named ones, in a changed farm."""
-    basis, position = loads.basis, replace(_position(loads), farm=farm)
-    wanted = {name: found.m for name, found in loads.fatigue.items() if not names or name in names}
-    exponents = {m: None if basis.by_direction else m for m in wanted.values()}
-    values: dict[str, float] = {}
-    for merging in set(exponents.values()):
-        own = [name for name, m in wanted.items() if exponents[m] == merging]
-        (found,) = whole_life_values(basis.model, [basis.conditions_at(position, merging)], own)
-        values.update(zip(own, found, strict=True))
-    return np.array([values[name] / loads.fatigue[name].design.value for name in wanted])
+def indices_in(loads: PositionLoads, farm: Farm) -> Array:
+    """Return the model's load indices of a position in a changed farm."""
+    return load_indices(loads.basis, [replace(_position(loads), farm=farm)])[0]
 
 
 def fatigue_only(basis: DesignBasis, position: FarmPosition, like: PositionLoads) -> PositionLoads:

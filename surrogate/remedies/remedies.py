@@ -14,7 +14,7 @@ from surrogate.remedies.target import Target
 from surrogate.verdict.position import FarmPosition
 from surrogate.verdict.result import PositionLoads
 from surrogate.verdict.rules import VERDICTS
-from surrogate.verdict.suitability import Assessment, assess_positions
+from surrogate.verdict.suitability import Assessment
 
 #: The search goes this far, in diameters.
 FARTHEST = 8.0
@@ -42,7 +42,6 @@ def shortest_move(loads: PositionLoads, limits: Array) -> Move | None:
     farm, own = loads.position.farm, loads.position.index
     layout = farm.layout
     is_moved = np.arange(len(layout.names)) == own
-    first = int(np.argmax([found.index.value for found in loads.fatigue.values()] / limits))
 
     def does(distance: float, bearing: float) -> bool:
         step, angle = distance * is_moved, np.radians(bearing)
@@ -52,9 +51,7 @@ def shortest_move(loads: PositionLoads, limits: Array) -> Move | None:
             )
         except InputError:  # into another turbine
             return False
-        there = replace(farm, layout=moved)
-        worst = indices_in(loads, there, [list(loads.fatigue)[first]])[0]
-        return worst <= limits[first] and bool(np.all(indices_in(loads, there) <= limits))
+        return bool(np.all(indices_in(loads, replace(farm, layout=moved)) <= limits))
 
     steps = np.r_[np.arange(_STEP, 2, _STEP), np.arange(2, FARTHEST + _STEP, 2 * _STEP)]
     moves = (
@@ -85,14 +82,10 @@ class Remedies:
         """The farm under the plan, judged as any other."""
         if self.plan is None or not self.plan.rules:
             return self.before if self.plan else None
-        results = self.before.positions
-        positions = [
-            replace(one.position, farm=self.plan.farm)
-            for one in results.values()
-            if isinstance(one.position, FarmPosition)
-        ]
-        bases = {name: one.loads.basis for name, one in results.items()}
-        return assess_positions(self.before.basis, positions, bases)
+        places = (one.position for one in self.before.positions.values())
+        return self.before.with_positions(
+            [replace(one, farm=self.plan.farm) for one in places if isinstance(one, FarmPosition)]
+        )
 
     @property
     def changes_verdict(self) -> bool:

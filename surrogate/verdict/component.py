@@ -1,7 +1,7 @@
 """Fatigue of one component at one position: load index, damage and life, with distributions."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -21,11 +21,14 @@ from surrogate.assessment.spectrum import Spectrum, life_spectrum
 from surrogate.climate.conditions import Conditions
 from surrogate.climate.iec import SECONDS_PER_YEAR
 from surrogate.errors import InputError
+from surrogate.surfaces.arrays import row_chunks
 from surrogate.uncertainty.first_order import Budget, Lognormal, first_order
 from surrogate.uncertainty.lifetime_load import model_cov
 from surrogate.uncertainty.slopes import climate_slopes
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.position import Position
+
+_INDICES_AT_ONCE = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -276,7 +279,28 @@ def assess_fatigue(basis: DesignBasis, position: Position) -> dict[str, Fatigue]
 def load_indices(basis: DesignBasis, positions: Sequence[Position]) -> Array:
     """Return the load indices alone, by position and load. They are those of `assess_fatigue`."""
     in_class = [[one.value for one in basis.like([at]).lifetime.values()] for at in positions]
-    return _whole_life(basis, positions, basis.by_direction) / in_class
+    parts = row_chunks(len(positions), _INDICES_AT_ONCE)
+    return (
+        np.vstack([_whole_life(basis, positions[at], basis.by_direction) for at in parts])
+        / in_class
+    )
+
+
+def indices_again(
+    places: Sequence[tuple[DesignBasis, Position]], known: Mapping[Hashable, Array]
+) -> tuple[list[Array], dict[Hashable, Array]]:
+    """Return the `load_indices` at each place, and what a later call can take as `known`."""
+    keys = [(basis, position.setting) for basis, position in places]
+    found: dict[Hashable, Array] = {}
+    changed: dict[DesignBasis, dict[Hashable, Position]] = {}
+    for key, (basis, position) in zip(keys, places, strict=True):
+        if (indices := known.get(key)) is None:
+            changed.setdefault(basis, {})[key] = position
+        else:
+            found[key] = indices
+    for basis, own in changed.items():
+        found.update(zip(own, load_indices(basis, list(own.values())), strict=True))
+    return [found[key] for key in keys], found
 
 
 def has_own_slope(basis: DesignBasis, load: str) -> bool:

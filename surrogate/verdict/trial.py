@@ -7,7 +7,7 @@ from functools import cached_property
 from surrogate.arrays import Array
 from surrogate.farm.energy import NetEnergy, has_power
 from surrogate.verdict.basis import DesignBasis
-from surrogate.verdict.component import load_indices
+from surrogate.verdict.component import indices_again
 from surrogate.verdict.position import FarmPosition
 from surrogate.verdict.suitability import Assessment
 
@@ -32,7 +32,7 @@ class Trial:
 
     def with_positions(self, positions: Sequence[FarmPosition]) -> "Trial":
         """Return the trial of a changed farm. It keeps what this one has worked out so far."""
-        indices = vars(self).get("_indices", self._known_indices)
+        indices = self._indices[1] if "_indices" in vars(self) else self._known_indices
         return Trial(
             self.assessment, positions, indices, vars(self).get("_energy", self._known_energy)
         )
@@ -40,7 +40,7 @@ class Trial:
     @cached_property
     def indices(self) -> dict[str, Array]:
         """By position, the load index of each load of its model."""
-        return {one.name: self._indices[key] for key, one in self._settings}
+        return {one.name: own for one, own in zip(self.positions, self._indices[0], strict=True)}
 
     @property
     def energy(self) -> Array | None:
@@ -48,26 +48,17 @@ class Trial:
         return self._energy.values if self._energy else None
 
     @cached_property
-    def _settings(self) -> list[tuple[tuple[DesignBasis, Hashable], FarmPosition]]:
-        bases = self.assessment.bases_for(self.positions)
-        return [((its, one.setting), one) for its, one in zip(bases, self.positions, strict=True)]
+    def _bases(self) -> list[DesignBasis]:
+        return self.assessment.bases_for(self.positions)
 
     @cached_property
-    def _indices(self) -> dict[Hashable, Array]:
-        found: dict[Hashable, Array] = {}
-        changed: dict[DesignBasis, dict[Hashable, FarmPosition]] = {}
-        for key, one in self._settings:
-            if (known := self._known_indices.get(key)) is None:
-                changed.setdefault(key[0], {})[key] = one
-            else:
-                found[key] = known
-        for basis, own in changed.items():
-            found.update(zip(own, load_indices(basis, list(own.values())), strict=True))
-        return found
+    def _indices(self) -> tuple[list[Array], dict[Hashable, Array]]:
+        places = list(zip(self._bases, self.positions, strict=True))
+        return indices_again(places, self._known_indices)
 
     @cached_property
     def _energy(self) -> NetEnergy | None:
-        places, bases = self.positions, self.assessment.bases_for(self.positions)
+        places, bases = self.positions, self._bases
         climates = {one.index: one.climate for one in places}
         if not has_power(places[0].farm, climates):
             return None
