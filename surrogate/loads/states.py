@@ -35,7 +35,7 @@ class OtherStates:
                     raise InputError(f"The {state} runs need a column {column}, above 0 in each.")
             if len(runs) < least:
                 raise InputError(
-                    f"There are {len(runs)} sound {state} runs, and {least} are needed."
+                    f"The sound {state} runs number {len(runs)}, and must be at least {least}."
                 )
 
     def idling_damage(
