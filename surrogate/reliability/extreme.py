@@ -40,6 +40,7 @@ _FACTORS = (*SHARED[1:], "extreme_exposure", "surrogate")
 _ON_LOAD = (*_FACTORS, "climate", "annual_maximum")
 _CHARACTERISTIC_SCORE = float(special.ndtri(0.05))
 _SCORES = np.linspace(-6, 8, 29)
+_TOLERANCE = 1e-3  # of the exceedance, before a last step of Newton's
 _SKEWED_CLIMATE = ("turbulence", "air_density")
 
 
@@ -59,7 +60,7 @@ def annual_maximum(distribution: LongTermExtreme) -> AnnualMaximum:
     """Return the largest of a year's independent 10-minute extremes."""
     sign = SIGNS[distribution.side]
     exceedance = -np.expm1(special.log_ndtr(_SCORES) / PERIODS_PER_YEAR)
-    loads = sign * distribution.load_at(np.append(exceedance, FIFTY_YEAR_EXCEEDANCE))
+    loads = sign * distribution.solved(np.append(exceedance, FIFTY_YEAR_EXCEEDANCE), _TOLERANCE)[0]
     return AnnualMaximum(smooth_curve(_SCORES, loads[:-1]), float(loads[-1]))
 
 

@@ -1,15 +1,16 @@
 """A component that is designed against the extreme loads of DLC 1.1 or DLC 1.3."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from surrogate.assessment.dlc11 import CharacteristicLoad, Method, Tail
+from surrogate.assessment.dlc11 import CharacteristicLoad, Method, Tail, fifty_year_loads
 from surrogate.climate.conditions import Conditions, class_conditions
 from surrogate.climate.turbulence import TAIL
+from surrogate.keeping import kept
 from surrogate.reliability import extreme, fatigue
 from surrogate.reliability.designs import ComponentDesign, Loaded
 from surrogate.reliability.limit_state import LimitState
@@ -38,24 +39,37 @@ class NormalTurbulenceDesign(ComponentDesign):
         """The magnitude that the safety factor applies to."""
         return self.class_maximum.characteristic
 
-    def _governing(
-        self, conditions: Conditions
-    ) -> tuple[CharacteristicLoad, extreme.AnnualMaximum]:
+    def _larger_side(self, sets: Sequence[Conditions]) -> list[CharacteristicLoad]:
         if self.extrapolation not in self.tail.methods:
             raise NoIndexError("The runs leave the scatter of this extreme undefined.")
-        found = self.tail.loads(self.extrapolation, conditions)[0]
+        found = fifty_year_loads({self.tail: self.extrapolation}, sets, "larger")
+        return [own[self.tail.channel][0] for own in found]
+
+    def _annual(self, found: CharacteristicLoad, conditions: Conditions) -> extreme.AnnualMaximum:
         if self.tail.has_failed(found):
             raise NoIndexError("The fit of this extreme has failed.")
         x = self.basis.model.points(conditions.values)
         periods = self.tail.distribution(self.extrapolation, found.side, x, conditions.probability)
-        return found, replace(extreme.annual_maximum(periods), outside=found.outside)
+        return replace(extreme.annual_maximum(periods), outside=found.outside)
+
+    @kept
+    def _fifty_year(self, result: PositionResult) -> CharacteristicLoad:
+        found = result.loads.fifty_year.get(self.load)
+        if found and found.method == self.extrapolation:
+            return found.largest
+        return self._larger_side([self.basis.conditions_at(result.position, None, TAIL)])[0]
 
     @cached_property
     def class_maximum(self) -> extreme.AnnualMaximum:
         """The class's annual maximum. It covers the turbulence of either edition."""
         basis = self.basis
-        forms = (class_conditions(basis.design, basis.edges, TAIL, edition) for edition in (3, 4))
-        maxima = (self._governing(one.with_constants(basis.constants))[1] for one in forms)
+        forms = [
+            class_conditions(basis.design, basis.edges, TAIL, edition).with_constants(
+                basis.constants
+            )
+            for edition in (3, 4)
+        ]
+        maxima = map(self._annual, self._larger_side(forms), forms)
         return max(maxima, key=lambda maximum: maximum.characteristic)
 
     def in_class(self, safety_factor: float) -> LimitState:
@@ -76,7 +90,8 @@ class NormalTurbulenceDesign(ComponentDesign):
 
     def at(self, result: PositionResult) -> Loaded:
         basis, position = self.basis, result.position
-        found, annual = self._governing(basis.conditions_at(position, None, TAIL))
+        found = self._fifty_year(result)
+        annual = self._annual(found, basis.conditions_at(position, None, TAIL))
         # The directions are merged only for how much the climate's errors move the load.
         load = extreme.FiftyYearLoad(
             basis.model,
@@ -100,23 +115,16 @@ class NormalTurbulenceDesign(ComponentDesign):
 
     def most_loaded(self, results: Iterable[PositionResult]) -> PositionResult:
         """The verdict's fit may be another, so it only picks the few positions to compare."""
-        basis = self.basis
 
         def judged(result: PositionResult) -> float:
             if found := result.loads.fifty_year.get(self.load):
-                return abs(found.sides[0].value)
+                return abs(found.largest.value)
             return result.fatigue.get(self.load, result.limiting).index.value
 
-        def own(result: PositionResult) -> float:
-            found = result.loads.fifty_year.get(self.load)
-            if found and found.method == self.extrapolation:
-                return judged(result)
-            conditions = basis.conditions_at(result.position, None, TAIL)
-            return abs(self.tail.loads(self.extrapolation, conditions)[0].value)
-
         likely = sorted(results, key=judged, reverse=True)[:_POSITIONS_COMPARED]
-        can_compare = len(likely) > 1 and self.extrapolation in self.tail.methods
-        return max(likely, key=own) if can_compare else likely[0]
+        if len(likely) == 1 or self.extrapolation not in self.tail.methods:
+            return likely[0]
+        return max(likely, key=lambda result: abs(self._fifty_year(result).value))
 
 
 @dataclass(frozen=True, eq=False)

@@ -94,10 +94,10 @@ def exceedance_grid(
     for index, ((_, unit), curves) in enumerate(panels.items()):
         place = places[index]
         for (name, distribution), colour in zip(curves.items(), (SITE, DESIGN), strict=True):
-            levels = _levels(distribution, 25)
+            first, last = distribution.solved(_levels(distribution, 2), _DRAWN_TOLERANCE)[0]
+            loads = first + (last - first) * np.linspace(0, 1, 30) ** 1.5
             line = _line(name, colour, index == 0)
-            loads = distribution.solved(levels, _DRAWN_TOLERANCE)[0]
-            figure.add_scatter(x=loads, y=levels, **line, **place)
+            figure.add_scatter(x=loads, y=distribution.exceedance(loads), **line, **place)
         figure.update_xaxes(title=label(f"10-minute extreme [{unit}]"), **place)
         _mark_fifty_years(figure, **place)
     return figure.update_yaxes(title=_EXCEEDANCE_TITLE, col=1)

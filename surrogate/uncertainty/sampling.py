@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from surrogate.arrays import Array
+from surrogate.assessment.lifetime import Z_95
 from surrogate.errors import InputError
 from surrogate.uncertainty.climate import (
     GROUPS,
@@ -20,6 +20,7 @@ from surrogate.uncertainty.first_order import Lognormal
 from surrogate.uncertainty.lifetime_load import ClimateLoad
 
 MOST_SOBOL_SAMPLES = 2**17
+_RESAMPLES = 100
 #: The group of each score that `load_at_scores` takes.
 SOURCES = {name: group for group, members in GROUPS.items() for name in members} | {
     "model": "model"
@@ -74,32 +75,43 @@ def sobol_indices(
     """Return first-order and total Sobol indices by group, each with half its 90 % interval.
 
     `function` takes independent uniform variables on 0 to 1, a column for each key of `groups`.
-    The indices of a constant function are undefined, and come as NaN.
-    """
-    from SALib.analyze import sobol as analysis
+    The indices of a constant function are undefined, and come as NaN. The figures are those of
+    `SALib.analyze.sobol`, whose bootstrap takes twenty times as long.
 
+    References
+    ----------
+    Saltelli et al. (2010), as SALib's `first_order` and `total_order` give its estimators.
+    """
     if not 2 <= samples <= MOST_SOBOL_SAMPLES or samples & (samples - 1):
         raise InputError(
             f"Sobol indices take a power of two up to {MOST_SOBOL_SAMPLES:,} samples, "
             f"not {samples:,}."
         )
-    problem, uniform = _saltelli(tuple(groups.items()), samples, seed)
-    output = function(uniform.copy())
-    columns = {"first": "S1", "first_error": "S1_conf", "total": "ST", "total_error": "ST_conf"}
+    output = function(_saltelli(tuple(groups.items()), samples, seed).copy())
     table = pd.DataFrame({"source": list(dict.fromkeys(groups.values()))})
     if not np.ptp(output) > 1e-12 * np.abs(output).max():
-        return table.assign(**dict.fromkeys(columns, np.nan))
-    found = analysis.analyze(
-        problem, output, calc_second_order=False, conf_level=0.9, seed=seed + 1
-    )
-    return table.assign(**{column: found[key] for column, key in columns.items()})
+        return table.assign(first=np.nan, first_error=np.nan, total=np.nan, total_error=np.nan)
+    # Each row has one sample, then that with each group from another, and last that other.
+    rows = ((output - output.mean()) / output.std()).reshape(samples, -1)
+    one, mixed, other = np.hsplit(rows, [1, -1])
+    weights, both = _resamples(samples, seed + 1), rows[:, [0, -1]]
+    variance = weights @ (both**2).mean(axis=1) - (weights @ both.mean(axis=1)) ** 2
+    for name, terms in (("first", other * (mixed - one)), ("total", (one - mixed) ** 2 / 2)):
+        indices = weights @ terms / np.maximum(variance, np.finfo(float).eps)[:, None]
+        table[name] = indices[0]
+        table[f"{name}_error"] = Z_95 * indices[1:].std(axis=0, ddof=1)
+    return table
+
+
+def _resamples(samples: int, seed: int) -> Array:
+    """Return each sample's weight (columns): as it is, and then in each resample."""
+    drawn = np.random.default_rng(seed).integers(samples, size=(samples, _RESAMPLES))
+    counts = [np.bincount(own, minlength=samples) for own in drawn.T]
+    return np.vstack([np.ones(samples), *counts]) / samples
 
 
 @lru_cache(maxsize=1)  # Each load of a study takes the same.
-def _saltelli(
-    groups: tuple[tuple[str, str], ...], samples: int, seed: int
-) -> tuple[dict[str, Any], Array]:
-    """Return SALib's problem, and its samples."""
+def _saltelli(groups: tuple[tuple[str, str], ...], samples: int, seed: int) -> Array:
     from SALib.sample import sobol as sampler
 
     problem = {
@@ -108,7 +120,7 @@ def _saltelli(
         "groups": [group for _, group in groups],
         "bounds": [[0.0, 1.0]] * len(groups),
     }
-    return problem, sampler.sample(problem, samples, calc_second_order=False, seed=seed)
+    return sampler.sample(problem, samples, calc_second_order=False, seed=seed)
 
 
 def load_sensitivity(

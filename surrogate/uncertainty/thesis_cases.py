@@ -13,10 +13,10 @@ from surrogate.climate.conditions import class_conditions, class_extreme_conditi
 from surrogate.climate.iec import design_class
 from surrogate.surfaces.model import LoadModel
 from surrogate.surfaces.response import Response
-from surrogate.uncertainty.climate import ClimateUncertainty
+from surrogate.uncertainty.climate import ClimateUncertainty, normal_scores
 from surrogate.uncertainty.first_order import first_order
 from surrogate.uncertainty.lifetime_load import ClimateLoad, ExtremeLoad, LifetimeLoad
-from surrogate.uncertainty.sampling import monte_carlo
+from surrogate.uncertainty.sampling import SOURCES, load_at_scores
 
 # Tables 8.4 and 8.5: each case moves one value away from these.
 _MIDDLE = ClimateUncertainty(
@@ -49,11 +49,11 @@ THESIS_CLIMATE = design_class(
 
 def twelve_cases(load: ClimateLoad, model_cov: float, samples: int, seed: int = 0) -> pd.DataFrame:
     """Return a load's COV in each case, to first order and by Monte Carlo."""
-    gradient = load.gradient()
+    gradient, scores = load.gradient(), normal_scores(samples, len(SOURCES), seed)
     rows = []
     for number, case in enumerate(CASES, start=1):
         budget = first_order(load.value, gradient, case.covariance(load.parameters))
-        sampled = monte_carlo(load, model_cov, samples, seed, case)
+        sampled = load_at_scores(load, scores, model_cov, case)
         rows.append(
             {
                 "case": number,

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from SALib.analyze.sobol import analyze
 from scipy import stats
 
 from surrogate.climate.conditions import class_conditions, class_extreme_conditions, speed_bins
@@ -90,3 +91,20 @@ def test_the_twelve_cases_agree_with_monte_carlo(product_model):
     cases = thesis_cases(product_model, "tower", EDGES, lambda response: 0.03, {}, 2048)
     assert cases.groupby("dlc").size().to_dict() == {"1.2": 12, "1.3": 12}
     assert cases["cov"].tolist() == pytest.approx(cases["cov_monte_carlo"].tolist(), rel=0.02)
+
+
+def test_sobol_indices_and_their_intervals_are_salibs():
+    groups = {"a": "one", "b": "two", "c": "one"}
+    problem = {"num_vars": 3, "names": [*groups], "groups": [*groups.values()]}
+    outputs = []
+
+    def function(x):
+        outputs.append(np.sin(6 * x[:, 0]) + x[:, 1] * (1 + 3 * x[:, 2]))
+        return outputs[0]
+
+    found = sobol_indices(function, groups, 256, seed=3)
+    peer = analyze(problem, outputs[0], calc_second_order=False, conf_level=0.9, seed=4)
+    keys = {"first": "S1", "first_error": "S1_conf", "total": "ST", "total_error": "ST_conf"}
+    assert list(found) == ["source", *keys]
+    for column, key in keys.items():
+        assert found[column].to_numpy() == pytest.approx(peer[key], rel=1e-9)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from surrogate.errors import counted
@@ -55,7 +56,9 @@ class Findings(Reliability):
     def rows_of(self, table: str, row: pd.Series) -> pd.DataFrame:
         """Return the rows of a table that belong to a summary row."""
         frame, keys = self.tables[table], ["limit_state", "position", "load"]
-        return frame[(frame[keys] == row[keys]).all(axis=1)] if len(frame) else frame
+        if frame.empty:
+            return frame
+        return frame[np.all([frame[key] == row[key] for key in keys], axis=0)]
 
     def years_left(self, row: pd.Series) -> float:
         """Return the most that a summary row can gain within the years worked out."""
