@@ -17,7 +17,7 @@ from surrogate.cli.options import DEFAULT_CLASS, Out
 from surrogate.climate.iec import design_class
 from surrogate.climate.mast.analysis import MastAnalysis
 from surrogate.climate.turbulence import Treatment
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.farm.data_sheet import screening, unlike_text
 from surrogate.io.writing import write_atomic
 from surrogate.report.blocks import Notice, Section
@@ -136,9 +136,12 @@ def command(
         warn(f"No --class was given, so life is counted against class {DEFAULT_CLASS}.")
     basis = (
         f"{model.name}, class {design.name} of edition {edition} with {life.turbulence} turbulence "
-        f"for {design_life:g} years"
+        f"for {counted(design_life, 'year')}"
     )
-    message(f"{analysis.series.years:.3g} years of records in a span of {life.span:.3g}; {basis}.")
+    message(
+        f"{counted(analysis.series.years, 'year', '.3g')} of records in a span of "
+        f"{life.span:.3g}; {basis}."
+    )
     message(ASSUMPTIONS if farm is None else SCADA_ASSUMPTIONS)
     if history:
         emit_table(days, history)

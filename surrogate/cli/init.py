@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from surrogate.cli import assess
 from surrogate.cli.console import message, warn
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.io.documents import toml_text
 from surrogate.io.writing import write_atomic
 from surrogate.study.settings import FORMAT_VERSION, checked
@@ -66,7 +66,7 @@ def command(
     start = folder_from(path.parent, Path())
     head = {"format": FORMAT_VERSION} | ({} if start == "." else {"folder": start})
     write_atomic(path, _HEAD + toml_text(head | content))
-    count = f"{len(positions)} position{'s' * (len(positions) > 1)}"
+    count = counted(len(positions), "position")
     message(f"Wrote {path}, with {count}. Now run 'surrogate study' on that file.")
 
 

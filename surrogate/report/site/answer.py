@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from surrogate.errors import counted
 from surrogate.remedies.remedies import Remedies
 from surrogate.report.blocks import Block, Bullets, KeyFigures, Level, Notice, Section, Text
 from surrogate.report.page import interval_text, years_text
@@ -74,7 +75,9 @@ def part(assessment: Assessment, byline: str, caveats: Part, found: Remedies | N
 
 def _first_of(warnings: list[str]) -> list[str]:
     more = len(warnings) - _MOST_WARNINGS
-    return warnings[:_MOST_WARNINGS] + [f"The appendix has {more} more warnings."] * (more > 0)
+    return warnings[:_MOST_WARNINGS] + [f"The appendix has {counted(more, 'more warning')}."] * (
+        more > 0
+    )
 
 
 def all_warnings(warnings: Sequence[str]) -> Part:
@@ -120,7 +123,7 @@ def _key_figures(assessment: Assessment, row: pd.Series) -> KeyFigures:
                 f"90 %: {years}{life_premise(assessment)}",
             ),
             (
-                f"Chance of a life under {assessment.basis.life:g} years",
+                f"Chance of a life under {counted(assessment.basis.life, 'year')}",
                 chance_text(life.probability_short),
                 "of any component",
             ),

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from surrogate.errors import counted
 from surrogate.report.page import interval_text, years_text
 from surrogate.report.part import Part, heading
 from surrogate.report.site import turbine
@@ -61,7 +62,7 @@ def with_summary(report: Part, assessment: Assessment, title: str, remedies: Seq
     shown = _fitted(lines, MOST_WORDS - _SPARE_WORDS - _words(heading(title)))
     told = [text for line, text in zip(lines, shown, strict=True) if text and line.is_warning]
     if more := len(warnings) - len(told):
-        told.append(f"The report has {more} more warning{'s' * (more > 1)}.")
+        told.append(f"The report has {counted(more, 'more warning')}.")
     summary = [
         text for line, text in zip(lines, shown, strict=True) if text and not line.is_warning
     ]
@@ -115,7 +116,7 @@ def _life(assessment: Assessment) -> str:
     if assessment.verdict == "suitable":  # whose headline gives the chance
         return f"{text}{life_premise(assessment)}."
     chance = chance_text(life.probability_short)
-    return f"{text}. Chance of under {assessment.basis.life:g} years: {chance}."
+    return f"{text}. Chance of under {counted(assessment.basis.life, 'year')}: {chance}."
 
 
 def _table(assessment: Assessment, most: int) -> str:
