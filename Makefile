@@ -7,6 +7,8 @@ PYTHON ?= python3
 VENV_PYTHON := .venv/bin/python
 endif
 STUDY ?= site_a
+# pip compiles what it installs, but not an editable project.
+COMPILE := "$(VENV_PYTHON)" -m compileall -q surrogate designs
 
 .PHONY: study test lint docs benchmark
 
@@ -34,8 +36,10 @@ benchmark: .venv/installed-benchmark
 .venv/installed: pyproject.toml | .venv/pyvenv.cfg
 	@echo Installing into .venv. This takes a minute or two, once. >&2
 	@"$(VENV_PYTHON)" -m pip install --quiet --editable . >&2
+	@$(COMPILE)
 	@echo > $@
 
 .venv/installed-%: pyproject.toml | .venv/pyvenv.cfg
 	"$(VENV_PYTHON)" -m pip install --quiet --editable ".[$*]"
+	@$(COMPILE)
 	@echo > $@

@@ -4,6 +4,7 @@ A shared machine's speed drifts, so the cases take turns, and each gives the med
 The first run has empty caches for compiled kernels and for models, as on a new installation.
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -34,6 +35,8 @@ def measured(arguments, environment):
 
 
 def main():
+    for package in ("surrogate", "designs"):  # as an installation does
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     with tempfile.TemporaryDirectory() as name:
         caches = {"NUMBA_CACHE_DIR": f"{name}/kernels", "SURROGATE_CACHE": f"{name}/models"}
         cases = {
