@@ -33,6 +33,7 @@ nav:
       - how-to/terrain.md
       - how-to/what-if.md
       - how-to/curtailment.md
+      - how-to/layout.md
       - how-to/verify.md
       - how-to/consumed.md
       - how-to/reliability.md

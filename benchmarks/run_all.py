@@ -15,6 +15,7 @@ SPEED = (
     "reliability",
     "limits",
     "terrain",
+    "layout",
 )
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ COMMANDS = {
         "assess": ("assess", "Assess a site or farm without a study file."),
         "compare": ("compare", "Set studies and their variants side by side."),
         "explore": ("explore", "Drag turbines and try other choices, in a browser."),
+        "layout": ("layout", "Move turbines for most energy within their load limits."),
         "curtail": ("curtail", "Find the curtailment that loses least energy."),
         "verify": ("verify", "Settle a close verdict by direct simulation."),
         "climate": ("climate", "Derive a site climate from mast records."),

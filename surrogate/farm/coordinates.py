@@ -72,6 +72,7 @@ def units_of(crs: str) -> tuple[float, float | None]:
     return sizes[0], sizes[2] if len(sizes) > 2 else None
 
 
+@lru_cache(maxsize=64)
 def placing(source: str, target: str) -> Placing:
     """Return the way from one system to another. East comes first in both."""
     import pyproj

@@ -1,13 +1,15 @@
 """The points of KML, KMZ, GeoJSON and shapefiles, as a table of their attributes."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -28,8 +30,15 @@ from surrogate.io.unread import listed, tell, unread, unread_keys, watched
 MOST_BYTES, _MOST_ATTRIBUTES = 50_000_000, 1000
 FORMATS = (Format.KML, Format.KMZ, Format.GEOJSON, Format.SHAPEFILE, Format.ZIPPED_SHAPEFILE)
 
-#: The kind of a feature's geometry, its points, and its attributes.
-_Feature = tuple[str, list[Any], dict[str, Any]]
+
+class Feature(NamedTuple):
+    """One entry of a file, with its points. `geometry` is all of it, as GeoJSON would have it."""
+
+    kind: str
+    points: list[Any]
+    attributes: dict[str, Any]
+    geometry: Any = None
+    folder: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +52,30 @@ class Points:
     notes: list[str]
 
 
-def read_points(path: Path, found: Format) -> Points:
-    """Read a file of one of `FORMATS`. Lines and areas are left out, and named."""
-    content, notes = read_bytes(path, MOST_BYTES), list[str]()
-    crs: str | None = DEGREES
+def read_features(path: Path, found: Format) -> tuple[list[Feature], str | None, list[str]]:
+    """Return the features of a file of one of `FORMATS`, its system, and what it has beside."""
+    content = read_bytes(path, MOST_BYTES)
     if found in (Format.KML, Format.KMZ):
         content = _members(content, path, ".kml")[".kml"] if found is Format.KMZ else content
-        features = list(_placemarks(decode_text(content, str(path), [Format.KML]), path))
-    elif found is Format.GEOJSON:
-        features, crs, notes = _geojson(decode_text(content, str(path), [found]), path)
-    else:
-        is_zipped = found is Format.ZIPPED_SHAPEFILE
-        features, crs = _shapes(
-            _members(content, path, ".shp") if is_zipped else _parts(path), path
-        )
-    rows = [(point, attributes) for _, points, attributes in features for point in points]
-    others = Counter(kind for kind, points, _ in features if not points)
+        return list(_placemarks(decode_text(content, str(path), [Format.KML]), path)), DEGREES, []
+    if found is Format.GEOJSON:
+        return _geojson(decode_text(content, str(path), [found]), path)
+    is_zipped = found is Format.ZIPPED_SHAPEFILE
+    return *_shapes(_members(content, path, ".shp") if is_zipped else _parts(path), path), []
+
+
+def read_points(path: Path, found: Format) -> Points:
+    """Read a file of one of `FORMATS`. Lines and areas are left out, and named."""
+    features, crs, notes = read_features(path, found)
+    # A folder often tells the turbines from the masts, or one layout from another.
+    if len(used := dict.fromkeys(one.folder for one in features if one.points)) > 1:
+        named = listed(name or "no name" for name in used)
+        tell(f"Every point of {path} is taken as a turbine, in all of its folders: {named}.")
+    is_shapefile = found in (Format.SHAPEFILE, Format.ZIPPED_SHAPEFILE)
+    if is_shapefile and not any(one.attributes for one in features):
+        tell(f"{path} has no .dbf file beside it, so its turbines have no names or sizes.")
+    rows = [(point, one.attributes) for one in features for point in one.points]
+    others = Counter(one.kind for one in features if not one.points)
     counted = [f"{count} of the kind {kind}" for kind, count in others.items()]
     if not rows:
         held = f", but {listed(counted)}" * bool(counted)
@@ -112,25 +129,38 @@ def _table(rows: list[dict[str, Any]], source: str) -> Table:
     return Table(frame, units, [], source, {k: k for k in keys}, [], NumberStyle(frozenset(), "."))
 
 
-def _placemarks(text: str, path: Path) -> Iterator[_Feature]:
+def _placemarks(text: str, path: Path) -> Iterator[Feature]:
     root = parse_xml(text, str(path), "KML file")
-    # A folder often tells the turbines from the masts, or one layout from another.
     folders = {mark: folder.findtext("name") for folder in root.iter("Folder") for mark in folder}
     # An export for Google Earth may show each turbine as a model. Beside points, that is a picture.
     kind = ".//Point" if root.find(".//Point") is not None else ".//Model/Location"
-    marks = [(mark, mark.findall(kind)) for mark in root.iter("Placemark")]
-    if len(used := dict.fromkeys(folders.get(mark) for mark, points in marks if points)) > 1:
-        named = listed(name or "no name" for name in used)
-        tell(f"Every point of {path} is taken as a turbine, in all of its folders: {named}.")
-    for mark, points in marks:
+    for mark in root.iter("Placemark"):
         attributes = {"name": mark.findtext("name")}
         attributes |= {one.get("name", ""): one.findtext("value") for one in mark.iter("Data")}
         attributes |= {one.get("name", ""): one.text for one in mark.iter("SimpleData")}
         attributes |= {"description": mark.findtext("description")}
         kinds = (one.tag for one in mark.iter() if one.tag in ("Polygon", "LineString", "Model"))
-        yield next(kinds, "Placemark"), list(map(_kml_place, points)), attributes
+        points, geometry = list(map(_kml_place, mark.findall(kind))), _kml_geometry(mark)
+        yield Feature(next(kinds, "Placemark"), points, attributes, geometry, folders.get(mark))
     for _ in root.iter("NetworkLink"):
-        yield "NetworkLink", [], {}
+        yield Feature("NetworkLink", [], {})
+
+
+def _kml_geometry(mark: Element) -> dict[str, Any]:
+    def corners(element: Element) -> list[list[str]]:
+        text = re.sub(r"\s*,\s*", ",", element.findtext(".//coordinates") or "")
+        return [corner.split(",")[:2] for corner in text.split()]
+
+    parts: list[dict[str, Any]] = []
+    for one in (*mark, *mark.iterfind(".//MultiGeometry/*")):
+        if one.tag == "Polygon":
+            rings = (one.findall(f"{side}BoundaryIs/LinearRing") for side in ("outer", "inner"))
+            parts.append({"type": one.tag, "coordinates": list(map(corners, chain(*rings)))})
+        elif one.tag in ("LineString", "LinearRing"):
+            parts.append({"type": "LineString", "coordinates": corners(one)})
+        elif one.tag == "Point":
+            parts.append({"type": "MultiPoint", "coordinates": corners(one)})
+    return {"type": "GeometryCollection", "geometries": parts}
 
 
 def _kml_place(element: Element) -> list[str | None]:
@@ -139,7 +169,7 @@ def _kml_place(element: Element) -> list[str | None]:
     return [*(element.findtext("coordinates") or "").strip().split(",")]
 
 
-def _geojson(text: str, path: Path) -> tuple[list[_Feature], str | None, list[str]]:
+def _geojson(text: str, path: Path) -> tuple[list[Feature], str | None, list[str]]:
     root, features = watched(parse_json(text, str(path))), []
     try:
         for one in root.get("features", [root]):
@@ -151,7 +181,7 @@ def _geojson(text: str, path: Path) -> tuple[list[_Feature], str | None, list[st
             points = {"Point": [points], "MultiPoint": points}.get(kind) or []
             attributes = dict((one.get("properties") or {}).items())
             attributes |= {"id": one["id"]} if "id" in one and "id" not in attributes else {}
-            features.append((kind, list(points), attributes))
+            features.append(Feature(kind, list(points), attributes, geometry))
         crs = str(root["crs"]["properties"]["name"]) if root.get("crs") else DEGREES
     except (AttributeError, TypeError, KeyError):
         raise InputError(f"{path} is not GeoJSON of features, with a named crs or none.") from None
@@ -161,10 +191,8 @@ def _geojson(text: str, path: Path) -> tuple[list[_Feature], str | None, list[st
     return features, None if is_large and not root.get("crs") else crs, unread(path, "Keys", left)
 
 
-def _shapes(parts: dict[str, bytes], path: Path) -> tuple[list[_Feature], str | None]:
+def _shapes(parts: dict[str, bytes], path: Path) -> tuple[list[Feature], str | None]:
     shapefile = import_extra("shapefile", "shapefile")
-    if ".dbf" not in parts:
-        tell(f"{path} has no .dbf file beside it, so its turbines have no names or sizes.")
     page = parts.get(".cpg", b"").decode("latin-1").strip()
     encoding = f"cp{page}" if page.isdecimal() else page or "utf-8"
     streams = {key[1:]: io.BytesIO(parts[key]) for key in (".shp", ".dbf") if key in parts}
@@ -186,7 +214,8 @@ def _shapes(parts: dict[str, bytes], path: Path) -> tuple[list[_Feature], str | 
         if not records or records[at] is not None:
             points = list(shape.points) if "POINT" in shape.shapeTypeName else []
             attributes = records[at].as_dict() if records else {}
-            features.append((shape.shapeTypeName.lower(), points, attributes))
+            geometry = shape if shape.points else None
+            features.append(Feature(shape.shapeTypeName.lower(), points, attributes, geometry))
     prj = decode_text(parts.get(".prj", b""), str(path))
     return features, _known_system(prj, path) if prj else None
 

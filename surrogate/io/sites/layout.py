@@ -83,10 +83,10 @@ def read_layout(
     if not len(table.frame):
         raise InputError(f"{table.source} has no turbine.")
     # Taken before the names, for which a column such as N or No might else be mistaken.
-    pairs = _coordinate_columns(held) if points is None else []
+    pairs = coordinate_columns(held) if points is None else []
     unit = _unit_beside(held)
     sizes = {key: _optional(held, key) for key in _SIZES}
-    assessed, kind, systems = _assessed(held), held.find("type"), _systems(held)
+    assessed, kind, systems = _assessed(held), held.find("type"), systems_of(held)
     names, notes = _names(held)
     if points:
         places = on_ground(points.east, points.north, table.source, points.crs)
@@ -144,7 +144,7 @@ def _split_points(held: Columns) -> None:
             return
 
 
-def _coordinate_columns(held: Columns) -> list[tuple[str, str]]:
+def coordinate_columns(held: Columns) -> list[tuple[str, str]]:
     """Return the columns of east and north, those of degrees, or both. Those with gaps yield."""
     kinds = [kind for kind in (("x", "y"), ("longitude", "latitude")) if all(map(held.has, kind))]
     pairs = [(held.need(east)[0], held.need(north)[0]) for east, north in kinds]
@@ -182,7 +182,7 @@ def _of_pair(
 ) -> Places:
     table, units = held.table, [held.unit(east), held.unit(north)]
     if held.quantity(east) == "longitude" or all(map(is_degrees, units)):
-        return from_degrees(_angles(held, east, "ew"), _angles(held, north, "ns"), table.source)
+        return from_degrees(angles(held, east, "ew"), angles(held, north, "ns"), table.source)
     if "" in units and len({metres_per(unit or "m") for unit in units}) > 1:
         raise InputError(f"{table.source}: state the unit of both {east!r} and {north!r}.")
     unit = (metres_per(units[0]) or 1.0) if any(units) else None
@@ -190,11 +190,16 @@ def _of_pair(
     unit = unit or beside
     if len(set(systems)) > 1:
         return in_systems(x, y, table.source, systems)
+    crs = systems[0] if systems else said_system(table, east)
+    return _in_zones(held, x, y) or on_ground(x, y, table.source, crs, unit)
+
+
+def said_system(table: Table, east: str) -> str | None:
+    """Return the coordinate system that a title line or the heading of `east` names."""
     said = _SYSTEM.search(
         " ".join([table.headings[east], table.units.get(east, ""), *table.preamble])
     )
-    crs = systems[0] if systems else f"EPSG:{said[1] or 3857}" if said else None
-    return _in_zones(held, x, y) or on_ground(x, y, table.source, crs, unit)
+    return f"EPSG:{said[1] or 3857}" if said else None
 
 
 def _unit_beside(held: Columns) -> float | None:
@@ -211,7 +216,7 @@ def _unit_beside(held: Columns) -> float | None:
     return metres_per(said[1]) if said else None
 
 
-def _systems(held: Columns) -> list[str]:
+def systems_of(held: Columns) -> list[str]:
     """Return each turbine's coordinate system, if a column gives it in a form that is known."""
     if not held.has("x") or (column := held.find("crs")) is None:
         return []
@@ -245,7 +250,7 @@ def _in_zones(held: Columns, x: Array, y: Array) -> Places | None:
     return best
 
 
-def _angles(held: Columns, column: str, sides: str) -> Array:
+def angles(held: Columns, column: str, sides: str) -> Array:
     """Return degrees east or north. `sides` are the letters of the positive and negative half."""
     table, cells = held.table, held.table.frame[column]
     if any(_ANGLE.fullmatch(str(c)) and (":" in str(c) or not is_value(str(c))) for c in cells):

@@ -11,6 +11,7 @@ from surrogate.farm.curtailment import Curtailment
 from surrogate.plots import COLOURS, DESIGN, SITE, label, new_figure, new_panels
 from surrogate.remedies.plan import Plan
 from surrogate.remedies.remedies import FARTHEST, Remedies, is_better
+from surrogate.remedies.target import Target
 from surrogate.report.blocks import Block, Figure, Notice, Section, TableBlock
 from surrogate.report.part import Part
 from surrogate.report.site.advice import COMPASS, class_advice, margin_advice
@@ -62,12 +63,19 @@ def part(found: Remedies, after: Assessment | None = None) -> Part:
     return Part({"plan": results}, tables, [Section("Appendix: curtailment plan", blocks)])
 
 
+def target_text(target: Target, reached: Assessment) -> str:
+    """Return a target in words, for a farm that meets it."""
+    results = reached.positions.values()
+    if target.is_the_verdicts and any(one.loads.accepted for one in results):
+        more = "or more, where only a shear or inflow that the standard accepts raises it"
+        return f"{target} ({more})"
+    return str(target)
+
+
 def _sentence(found: Remedies, after: Assessment) -> str:
     if found.plan is None:
         return found.refusal
-    target = str(found.target)
-    if found.target.is_the_verdicts and any(one.loads.accepted for one in after.positions.values()):
-        target += " (or more, where only a shear or inflow that the standard accepts raises it)"
+    target = target_text(found.target, after)
     if not (rules := found.plan.rules):
         return f"Every position keeps to {target}, so no further curtailment is needed."
     count = len({rule.turbines for rule in rules})

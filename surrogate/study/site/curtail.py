@@ -28,6 +28,16 @@ def find_remedies(
     settings: Settings, assessment: Assessment, folder: Path, inputs: Inputs
 ) -> Remedies:
     """Return the remedies for the target of `[curtail]`."""
+    wanted = settings.curtail or CurtailSettings()
+    assessment, planner, warnings = planner_of(settings, assessment, folder, inputs)
+    target = Target(wanted.index, wanted.life, wanted.chance, wanted.confirmed)
+    return replace(remedies_of(assessment, planner, target), warnings=warnings)
+
+
+def planner_of(
+    settings: Settings, assessment: Assessment, folder: Path, inputs: Inputs
+) -> tuple[Assessment, Planner, list[str]]:
+    """Return the assessment without direct runs, the search for its plans, and warnings."""
     wanted, warnings = settings.curtail or CurtailSettings(), []
     if assessment.verifications:
         modelled = {v.modelled.position.name: judge(v.modelled) for v in assessment.verifications}
@@ -46,8 +56,7 @@ def find_remedies(
     planner = Planner(
         own, others, wanted.modes, wanted.most_rules, wanted.fixed, wanted.most_added_starts
     )
-    target = Target(wanted.index, wanted.life, wanted.chance, wanted.confirmed)
-    return replace(remedies_of(assessment, planner, target), warnings=warnings)
+    return assessment, planner, warnings
 
 
 def _neighbours(

@@ -24,12 +24,14 @@ class LayoutSettings(Strict):
     #: The distance that the towers keep from the boundary.
     setback: _Distance = 0.0
     #: Files of zones, each with the distance to keep from them.
-    exclusions: Annotated[dict[str, _Distance], BeforeValidator(_with_distances)] = Field({})
+    exclusions: Annotated[dict[str, _Distance], BeforeValidator(_with_distances)] = Field(
+        default={}
+    )
     #: The greatest move.
     within: Annotated[float, Field(ge=1, le=50_000)] | None = None
     #: The least, in diameters of the larger rotor.
     spacing: Annotated[float, Field(ge=1)] | None = None
-    fixed: list[Name] = Field([])
+    fixed: list[Name] = Field(default=[])
 
     #: The target, as in `[curtail]`, whose own is the default.
     index: Annotated[float, Field(ge=0.3, le=3)] | None = None

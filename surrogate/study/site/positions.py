@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from surrogate.arrays import Array
 from surrogate.climate.height import at_height
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.stability import lumped_climate
@@ -15,7 +16,7 @@ from surrogate.errors import InputError, suggest
 from surrogate.farm.data_sheet import DataSheet
 from surrogate.farm.farm import Farm
 from surrogate.farm.flow import carried
-from surrogate.farm.layout import Layout
+from surrogate.farm.layout import Layout, default_names
 from surrogate.farm.terrain import Ground
 from surrogate.io.sites.flow import FlowField, read_flow
 from surrogate.io.unread import collected, listed
@@ -41,6 +42,7 @@ from surrogate.verdict.position import FarmPosition, Position, climates_by_turbi
 _FARTHEST_MAST = 200_000  # m
 _SAME_PLACE = 1e-3  # m
 _MOST_NAMED = 6
+_STATED = ("hub_height", "terrain_factor")
 
 #: East and north by turbine.
 Places = Mapping[str, tuple[float, float]]
@@ -140,6 +142,55 @@ class Siting:
                 climate = with_terrain(winds[name], terrain)
                 found[name] = replace(found[name], climate=climate, terrain=terrain)
         return [found[name] for name in every]
+
+    @property
+    def varies(self) -> bool:
+        """Whether a turbine's wind depends on its place."""
+        return bool(self.ground or (self.flow and self.flow.is_grid) or len(self.sites) > 1)
+
+    def alone(self, turbine: int, x: Array, y: Array) -> list[Position]:
+        """Return a turbine in free wind at each of many places [m], as if it had moved there."""
+        first, count = self.farm.layout, len(x)
+        name, names = first.names[turbine], default_names(count)
+        sizes = {key: np.full(count, getattr(first, key)[turbine]) for key in _STATED}
+        # A crowd of its copies, with rotors that cannot touch.
+        crowd = replace(
+            first,
+            names=names,
+            x=x,
+            y=y,
+            rotor_diameter=np.ones(count),
+            assessed=np.ones(count, bool),
+            types=(first.type_of(turbine),) * count,
+            plane=first.system if first.degrees else None,
+            **sizes,  # type: ignore[arg-type]
+        )
+        sites = {mast: site for mast, site in self.sites.items() if name in site.serves}
+        sites = sites or {mast: site for mast, site in self.sites.items() if not site.serves}
+        flow, ambients = self.flow and replace(self.flow, layout=crowd), dict(self.ambients)
+        if self.flow and not self.flow.is_grid:
+            hub = self.hubs(_masts_of(first, self.sites)[0])[name]
+            own = self.flow.at(first, {name: hub})[name]
+            flow = FlowField(self.flow.path, crowd, by_name=dict.fromkeys(names, own))
+        for mast, one in self.ambients.items():
+            if one.is_by_turbine:
+                ambients[mast] = replace(one, climates=dict.fromkeys(names, one.climates[name]))
+        copies = replace(
+            self,
+            farm=replace(self.farm, layout=crowd, curtailments=()),
+            sheets=[self.sheets[turbine]] * count,
+            sites={
+                mast: site.model_copy(update={"serves": []})
+                for mast, site in (sites or self.sites).items()
+            },
+            ambients=ambients,
+            flow=flow,
+            ground=self.ground and ground_under(self.ground, first, x, y),
+        )
+        return [
+            Position(one.name, one.climate, stability=one.stability, hub_height=one.hub_height)
+            for one in copies.positions(crowd)
+        ]
 
     def told(self, positions: Sequence[FarmPosition]) -> Part:
         """Return what reading has to report of these positions."""

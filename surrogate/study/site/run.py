@@ -47,8 +47,8 @@ def run_with_plan(path: Path, keys: Mapping[str, Any]) -> tuple[Study, dict[str,
     return study_of(settings, f"{study_name(path)}_curtailed", results), content, folder
 
 
-def report(result: SiteAssessment, plan: Sequence[Part] = ()) -> Part:
-    """Return the results, tables and report. `plan` tells of one that the study holds already."""
+def report(result: SiteAssessment, plan: Sequence[Part] = (), moves: Sequence[Part] = ()) -> Part:
+    """Return the results, tables and report. `plan` and `moves` tell of those that it holds."""
     settings = result.settings
     if found := result.remedies if settings.curtail else None:
         plan = [remedies.part(found), Part(warnings=found.warnings)]
@@ -63,7 +63,7 @@ def report(result: SiteAssessment, plan: Sequence[Part] = ()) -> Part:
         result.reading,
         settings.author,
         settings.date,
-        plan,
+        [*moves, *plan],
         found,
         settings.title,
     )

@@ -22,6 +22,7 @@ from surrogate.study.site.farm_settings import (
     TerrainSettings,
     TypeSettings,
 )
+from surrogate.study.site.layout_settings import LayoutSettings
 from surrogate.study.site.model import ModelSettings
 from surrogate.study.site.reliability_settings import ReliabilitySettings
 from surrogate.surfaces.model import LoadModel
@@ -176,6 +177,7 @@ class Settings(StudySettings):
     site: SiteSettings
     farm: FarmSettings | None = None
     curtail: CurtailSettings | None = None
+    layout: LayoutSettings | None = None
     flow: FlowSettings | None = None
     terrain: TerrainSettings | None = None
     checks: CheckSettings = CheckSettings()
