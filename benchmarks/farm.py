@@ -5,8 +5,9 @@ Usage: python benchmarks/farm.py [SMALL [LARGE]]
 A shared machine's speed drifts, so the race takes turns, and gives the median of its rounds.
 The other cases run in a process of their own, for their memory.
 The verdict is that of `surrogate.assess` with the model open: by direction, with 8 loads,
-intervals, DLC 1.1 and 1.3, checks, each turbine's life, and energy.
+intervals, DLC 1.1 and 1.3, checks and energy. The tables hold what no verdict needs.
 The rough farm has its turbines off the grid, each with speed-ups and inflow angles of its own.
+Each round has another one.
 """
 
 import gc
@@ -50,9 +51,9 @@ def timed(function, *arguments):
     return function(*arguments), time.process_time() - start
 
 
-def verdict(model, turbines, is_rough=False):
+def verdict(model, turbines, is_rough=False, seed=0):
     """Return a farm's assessment, and the time that it took."""
-    random, names = np.random.default_rng(0), [f"T{at}" for at in range(turbines)]
+    random, names = np.random.default_rng(seed), [f"T{at}" for at in range(turbines)]
     x, y = grid(turbines) + is_rough * random.uniform(-120, 120, (2, turbines))
     flow = {
         "position": np.repeat(names, 12),
@@ -104,8 +105,8 @@ def pywake(turbines):
 def race(turbines):
     model = opened()
     rounds = [
-        [pywake(turbines), *(verdict(model, turbines, is_rough)[1] for is_rough in (False, True))]
-        for _ in range(ROUNDS)
+        [pywake(turbines), *(verdict(model, turbines, rough, seed)[1] for rough in (False, True))]
+        for seed in range(ROUNDS)
     ]
     print("| What | Processor [s] | Over PyWake | Its range |\n" + "|---" * 4 + "|")
     names, times = ("PyWake's flow", "A grid", "The rough farm"), np.transpose(rounds)
@@ -114,10 +115,19 @@ def race(turbines):
         print(f"| {name} | {np.median(seconds):.2f} | {middle:.2f} | {low:.2f} to {high:.2f} |")
 
 
+def every_table(found):
+    return found.lives, found.fatigue_table(), found.dlc11_table(), found.envelope_table()
+
+
 def alone(turbines, with_plan):
-    found, seconds = verdict(opened(), turbines)
-    rows = [("The verdict", seconds, peak_gigabytes())]
+    model, rows = opened(), []
+    for what, is_rough in (("The rough farm's verdict", True), ("The grid's verdict", False)):
+        found = None  # The last one's memory is free.
+        found, seconds = verdict(model, turbines, is_rough)
+        rows.append((what, seconds, peak_gigabytes()))
     if with_plan:
+        seconds = timed(every_table, found)[1]
+        rows.append(("Its lives and tables of loads", seconds, peak_gigabytes()))
         start = Trial.of(found)
         assert start.indices and start.energy is not None
         seconds = np.median([timed(after_a_move, start, step)[1] for step in range(ROUNDS)])

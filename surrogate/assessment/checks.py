@@ -11,6 +11,7 @@ from surrogate.climate import iec
 from surrogate.climate.conditions import ASSUMED, bin_centres, class_conditions, speed_bins
 from surrogate.climate.iec import DesignClass
 from surrogate.climate.site import SiteClimate
+from surrogate.keeping import kept
 
 Status = Literal["passed", "failed", "not assessed"]
 
@@ -134,6 +135,7 @@ def _class_sigma(design: DesignClass, edges: tuple[float, ...], form: float | No
     return class_conditions(design, np.array(edges), form=form).values["sigma"]
 
 
+@kept
 def production_density(climate: SiteClimate, edges: Array) -> float | None:
     """Return the mean air density [kg/m3] in these speed bins [m/s], if it is known."""
     return _mean(climate, edges, "air_density", climate.probability(edges))

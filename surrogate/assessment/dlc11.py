@@ -37,13 +37,13 @@ MOST_OUTSIDE_SHARE = 0.1
 # The exceedance falls some twenty times as fast as the load grows, and Newton's last step follows.
 _TOLERANCE, _ROUGH_TOLERANCE = 5e-3, 0.03
 #: A condition that cannot add this share of the exceedance stays merged with its like.
-_LEAST_SHARE = 1e-4
+_LEAST_SHARE = 3e-5
 #: A cell with less than this share adds nothing to the load's error.
 _NEGLIGIBLE = 1e-3
 #: A speed bin's conditions are merged within steps of this in log sigma, for a first solution.
 _SIGMA_STEP, _SIGMA_STEPS = 0.12, 64
 #: That solution tells a lesser side, if it is below this share of the larger.
-_CLEARLY_LESS = 0.9
+_CLEARLY_LESS = 0.8
 _ROWS_IN_CACHE = 10_000
 #: A few sectors decide a 50-year load, and their shear and inflow may lie far apart.
 _PARTS = 5
@@ -212,8 +212,8 @@ class _Sides:
 
     def _searched(self, rows: Rows, guess: Array | None = None) -> tuple[Array, Array]:
         target = np.array([FIFTY_YEAR_EXCEEDANCE])
-        # Single precision halves the time, but cannot follow a load that hardly scatters.
         tolerance = _ROUGH_TOLERANCE if guess is None else _TOLERANCE
+        # Single precision halves the time, but cannot follow a load that hardly scatters.
         for dtype in (np.float32, float):
             distribution = self.distribution(rows, dtype)
             *found, settled = distribution.solved_by_set(target, rows.starts, tolerance, guess)

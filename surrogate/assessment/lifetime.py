@@ -85,18 +85,19 @@ def production_speeds(model: LoadModel) -> tuple[float, float]:
 class Damage:
     """The sum of p E[DEL^m] over each set of `rows`, for some loads; by default all the model's.
 
-    Arrays have the loads on their first axis, and are worked out when first asked for.
+    Arrays have the loads on their first axis, and are worked out when first asked for. With
+    the `dtype` float32, tables are read in half the time, to six digits.
 
     References
     ----------
     IEC 61400-1, DLC 1.2: Miner's rule on an S-N curve of one slope m.
     """
 
-    def __init__(self, rows: Rows, loads: Iterable[str] | None = None) -> None:
+    def __init__(self, rows: Rows, loads: Iterable[str] | None = None, dtype: type = float) -> None:
         self.rows, self.loads = rows, list(rows.model.loads if loads is None else loads)
         self._responses = [rows.model.load(load) for load in self.loads]
         self.m = np.array([[response.m or 1.0] for response in self._responses])
-        self._effective = rows.values(self._responses)
+        self._effective = rows.values(self._responses, dtype).astype(float, copy=False)
 
     @property
     def by_row(self) -> Array:

@@ -92,7 +92,8 @@ def turbulence_nodes(
         weights[0] += 1 - weights.sum()
     else:
         scores, weights = np.polynomial.hermite_e.hermegauss(_QUADRATURE_NODES)
-    if treatment == TAIL:
+    # As a rule no mean has to be raised, and then all share one Weibull shape.
+    if treatment == TAIL and np.any(std > mean * _widest_tail_covs().min()):
         mean = np.maximum(mean, std / _widest_tail_covs())
     distribution: Distribution = "weibull" if treatment.startswith("weibull") else "lognormal"
     return turbulence_at(scores, mean, std, distribution), weights / weights.sum()

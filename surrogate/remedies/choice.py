@@ -201,8 +201,6 @@ def choose(rules: Candidates, slack: Array, most_rules: int) -> Choice | None:
     places = (np.flatnonzero(rules.turbine == at) for at in np.unique(rules.turbine))
     turbines = [RuleSets(rules, own, most_rules) for own in places]
     for _ in range(_SEARCHES if len(turbines) <= SMALL_FARM else 1):
-        for turbine in turbines:
-            turbine.take_alone()
         master = _Master(turbines, reliefs, limits, prices)
         prices, sets = master.in_shares()
         if found and all(missed for missed, _ in found):
@@ -302,6 +300,7 @@ def _exchanged(
             sets[at], around = cheaper, []
         turbine.sets[sets[at]] = None
         turbine.add_to(total, sets[at])
+        turbine.take_alone()
     places = [turbine.places[list(own)] for turbine, own in zip(turbines, sets, strict=True)]
     return rules.only(np.concatenate(places)), sets
 

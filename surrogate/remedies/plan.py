@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from surrogate.arrays import Array
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.farm.curtailment import Curtailment
 from surrogate.farm.energy import energy_table, starts
 from surrogate.farm.farm import Farm
@@ -265,8 +265,8 @@ class Planner:
         ease = np.where(slack < 0, gains / np.maximum(-slack, 1e-12), np.inf)
         worst = table.iloc[int(np.argmin(ease[self._is_load]))]
         return (
-            f"No plan of at most {self._most_rules} rules a turbine reaches {target}. The hardest "
-            f"is {worst['component']} at {worst['position']}, with an index of "
+            f"No plan of at most {counted(self._most_rules, 'rule')} a turbine reaches {target}. "
+            f"The hardest is {worst['component']} at {worst['position']}, with an index of "
             f"{worst['load_index']:.3f} against {worst['limit']:.3f}. Allow more rules, free fixed "
             "turbines, lower the target, or take a higher class."
         )

@@ -325,11 +325,6 @@ class DesignBasis:
         """Return the class's DLC 1.3 load on the side and at the speed of a site's."""
         return self.ultimate.dlc13_at(site.key, site.wind_speed)
 
-    @property
-    def fifty_year(self) -> dict[str, list[CharacteristicLoad]]:
-        """By channel, the class's DLC 1.1 load of each side, the larger magnitude first."""
-        return self.ultimate.dlc11
-
     def fifty_year_loads(
         self, channel: str, method: Method, nodes: Nodes
     ) -> list[CharacteristicLoad]:

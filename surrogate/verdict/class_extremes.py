@@ -6,13 +6,14 @@ from itertools import product
 from typing import get_args
 
 from surrogate.arrays import Array
-from surrogate.assessment.dlc11 import CharacteristicLoad, Method, Tail, fifty_year_loads
+from surrogate.assessment.dlc11 import Method, Tail, fifty_year_loads
 from surrogate.assessment.dlc13 import Extreme, governing_extremes, load_like
 from surrogate.climate.conditions import Conditions, class_conditions, class_extreme_conditions
 from surrogate.climate.iec import DesignClass, design_class
 from surrogate.climate.turbulence import TAIL
 from surrogate.keeping import kept
 from surrogate.surfaces.model import LoadModel
+from surrogate.verdict.fifty_year import FiftyYear, fifty_year_in
 
 #: A method of DLC 1.1 is tried in a harsh class, and for a model of mild runs in a mild one.
 _TRIAL_CLASSES = "IA", "IIIC"
@@ -59,10 +60,10 @@ class ClassExtremes:
         return _methods(self.model, self.edges, self.constants, self.tails)
 
     @cached_property
-    def dlc11(self) -> dict[str, list[CharacteristicLoad]]:
-        """By channel, the DLC 1.1 load of each side, the larger magnitude first."""
-        conditions = class_conditions(self.design, self.edges, TAIL)
-        return fifty_year_loads(self.methods, [conditions.with_constants(dict(self.constants))])[0]
+    def dlc11(self) -> dict[str, FiftyYear]:
+        """The DLC 1.1 loads of each channel."""
+        tail = class_conditions(self.design, self.edges, TAIL).with_constants(dict(self.constants))
+        return fifty_year_in(self.methods, [tail], lambda: [tail])[0]
 
 
 class_extremes, tail_of = kept(ClassExtremes), kept(Tail)

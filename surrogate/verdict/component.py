@@ -28,7 +28,8 @@ from surrogate.uncertainty.slopes import climate_slopes
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.position import Position
 
-_INDICES_AT_ONCE = 25
+#: So many positions' conditions fit the processor's cache.
+_AT_ONCE = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +42,8 @@ class Fatigue:
         The site's DEL with its conditions brought back to the runs: a lower bound.
     by_direction
         The site's DEL summed over directions.
-    details
-        What no verdict needs, for all loads of the position.
+    details, place
+        What no verdict needs, for a few positions, and this one's place among them.
     model_cov
         The model uncertainty of eq. 8.1.
     stated_model_cov
@@ -64,6 +65,7 @@ class Fatigue:
     inside: LifetimeDEL = field(repr=False)
     by_direction: float = field(repr=False)
     details: "FatigueDetails" = field(repr=False)
+    place: int = field(repr=False)
     model_cov: float = field(repr=False)
     stated_model_cov: float | None = field(repr=False)
     design_life: float
@@ -84,17 +86,17 @@ class Fatigue:
     @property
     def effective(self) -> float:
         """The model's DEL by the standard's effective turbulence."""
-        return self.details.effective[self.load]
+        return float(self.details.effective[self.load][self.place])
 
     @property
     def slopes(self) -> Array:
         """The relative change of the site's DEL with each climate parameter."""
-        return self.details.slopes[self.load]
+        return self.details.slopes[self.load][self.place]
 
     @property
     def covariances(self) -> dict[str, Array]:
         """Those of the climate parameters, by independent part."""
-        return self.details.covariances[self.m]
+        return self.details.covariances[self.m][self.place]
 
     def scaled(self, factor: float) -> "Fatigue":
         """Return this fatigue with the site's DEL times a factor."""
@@ -162,43 +164,45 @@ class Fatigue:
 
 @dataclass(frozen=True, eq=False)
 class FatigueDetails:
-    """What the fatigue at a position has beyond its verdict, worked out when first asked for."""
+    """What some positions' fatigue has beyond its verdict, worked out when first asked for."""
 
     basis: DesignBasis
-    position: Position
+    positions: Sequence[Position]
 
     @cached_property
-    def effective(self) -> dict[str, float]:
-        """By load, the DEL with effective turbulence."""
-        values = _whole_life(self.basis, [self.position], by_direction=False)[0]
-        return dict(zip(self.basis.model.loads, values.tolist(), strict=True))
+    def effective(self) -> dict[str, Array]:
+        """By load and position, the DEL with effective turbulence."""
+        values = _whole_life(self.basis, self.positions, by_direction=False)
+        return dict(zip(self.basis.model.loads, values.T, strict=True))
 
     @cached_property
-    def _conditions(self) -> dict[float | None, Conditions]:
-        groups = _groups(self.basis, self.basis.by_direction)
-        return {merging: self.basis.merged_at(self.position, merging) for merging in groups}
+    def _with_climate(self) -> tuple[dict[str, Array], dict[float, list[dict[str, Array]]]]:
+        basis, exponents = self.basis, _groups(self.basis, by_direction=False)
+        places = [  # All that needs a position's wakes, while they are at hand.
+            (fatigue_conditions(basis, at), {m: basis.uncertainty_at(at, m) for m in exponents})
+            for at in self.positions
+        ]
+        slopes, covariances = dict[str, Array](), {}
+        for group, (merging, loads) in enumerate(_groups(basis, basis.by_direction).items()):
+            sets = [conditions[group] for conditions, _ in places]
+            damage, means = Damage(Rows.of(basis.model, sets), loads), [s.parameters for s in sets]
+            found = climate_slopes(damage, basis.edges, np.hstack([s.bin for s in sets]), means)
+            slopes.update(zip(loads, found.swapaxes(0, 1), strict=True))
+            for m in exponents if merging is None else [merging]:
+                covariances[m or 1.0] = [
+                    own[m].covariances(mean) for (_, own), mean in zip(places, means, strict=True)
+                ]
+        return slopes, covariances
 
-    @cached_property
+    @property
     def slopes(self) -> dict[str, Array]:
-        """By load, the relative change of the DEL with each climate parameter."""
-        basis, found = self.basis, dict[str, Array]()
-        for merging, loads in _groups(basis, basis.by_direction).items():
-            own = self._conditions[merging]
-            damage = Damage(Rows.of(basis.model, [own]), loads)
-            (slopes,) = climate_slopes(damage, basis.edges, own.bin, [own.parameters])
-            found.update(zip(loads, slopes, strict=True))
-        return found
+        """By load and position, the relative change of the DEL with each climate parameter."""
+        return self._with_climate[0]
 
-    @cached_property
-    def covariances(self) -> dict[float, dict[str, Array]]:
-        """By exponent, those of the climate parameters by independent part."""
-        basis = self.basis
-        return {
-            m or 1.0: basis.uncertainty_at(self.position, m).covariances(
-                self._conditions[None if basis.by_direction else m].parameters
-            )
-            for m in _groups(basis, by_direction=False)
-        }
+    @property
+    def covariances(self) -> dict[float, list[dict[str, Array]]]:
+        """By exponent and position, those of the climate parameters by independent part."""
+        return self._with_climate[1]
 
 
 def _groups(basis: DesignBasis, by_direction: bool) -> dict[float | None, list[str]]:
@@ -228,7 +232,7 @@ def fatigue_in(
 ) -> list[dict[str, Fatigue]]:
     """Return the fatigue of every load at each position, from its `fatigue_conditions`."""
     model, groups = basis.model, _groups(basis, basis.by_direction)
-    details = [FatigueDetails(basis, position) for position in positions]
+    details = [FatigueDetails(basis, positions[at]) for at in row_chunks(len(positions), _AT_ONCE)]
     in_class = [basis.like([position]).lifetime for position in positions]
     by_direction = None if basis.by_direction else _whole_life(basis, positions, by_direction=True)
     found: list[dict[str, Fatigue]] = [{} for _ in positions]
@@ -246,7 +250,8 @@ def fatigue_in(
                     in_class[at][load],
                     inside.get(at, site),
                     site.value if by_direction is None else float(by_direction[at, column]),
-                    details[at],
+                    details[at // _AT_ONCE],
+                    at % _AT_ONCE,
                     cov,
                     basis.uncertainty.model,
                     basis.life,
@@ -279,7 +284,7 @@ def assess_fatigue(basis: DesignBasis, position: Position) -> dict[str, Fatigue]
 def load_indices(basis: DesignBasis, positions: Sequence[Position]) -> Array:
     """Return the load indices alone, by position and load. They are those of `assess_fatigue`."""
     in_class = [[one.value for one in basis.like([at]).lifetime.values()] for at in positions]
-    parts = row_chunks(len(positions), _INDICES_AT_ONCE)
+    parts = row_chunks(len(positions), _AT_ONCE)
     return (
         np.vstack([_whole_life(basis, positions[at], basis.by_direction) for at in parts])
         / in_class

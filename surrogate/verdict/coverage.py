@@ -96,7 +96,7 @@ def _of_model(basis: DesignBasis, positions: Sequence[PositionLoads]) -> Iterato
             )
     if ignored := ", ".join(map(_spoken, basis.ignored_inputs)):
         yield f"The model does not take {ignored}: no effect is counted."
-    if any(np.isnan(found.index_budget.cov) for found in fatigue):
+    if any(np.isnan(found.index_model_cov) for found in fatigue):
         yield (
             "The model has no runs to spare for validation, so intervals are undefined. "
             "Give its COV as 'model' under [uncertainty]."

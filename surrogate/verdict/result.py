@@ -13,8 +13,6 @@ from surrogate.assessment.checks import Check, CheckedSite, at_mean_profile, sit
 from surrogate.assessment.dlc11 import (
     MOST_OUTSIDE_SHARE,
     CharacteristicLoad,
-    Method,
-    fifty_year_loads,
 )
 from surrogate.assessment.dlc13 import Extreme, extreme_ratio, extremes_in
 from surrogate.assessment.lifetime import LoadIndex
@@ -24,6 +22,7 @@ from surrogate.uncertainty.lifetime_load import LifetimeLoad
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.comparison import Comparison, Envelope, LoadCase, envelope, with_stated_error
 from surrogate.verdict.component import Fatigue, fatigue_conditions, fatigue_in
+from surrogate.verdict.fifty_year import FiftyYear, fifty_year_in
 from surrogate.verdict.position import Position
 from surrogate.verdict.uncertainty import TurbineLife, model_correlation, turbine_life
 
@@ -33,40 +32,6 @@ _FIFTY_YEAR_TOLERANCE = 0.02
 _AT_ONCE = 50
 
 _Row = TypeVar("_Row", bound=Comparison)
-
-
-@dataclass(frozen=True, eq=False)
-class _LesserSides:
-    """The DLC 1.1 loads that cannot govern at some positions. Only a table asks for them."""
-
-    basis: DesignBasis
-    positions: Sequence[Position]
-
-    @cached_property
-    def loads(self) -> list[dict[str, list[CharacteristicLoad]]]:
-        tails = [self.basis.conditions_at(one, None, TAIL) for one in self.positions]
-        return fifty_year_loads(self.basis.ultimate.methods, tails, "lesser")
-
-
-@dataclass(frozen=True, eq=False)
-class FiftyYear:
-    """A channel's DLC 1.1 loads, the larger magnitude first. A `failed` fit is not shown."""
-
-    method: Method
-    _larger: Sequence[CharacteristicLoad]
-    failed: bool
-    _lesser: tuple[_LesserSides, int, str] = field(repr=False)
-
-    @property
-    def largest(self) -> CharacteristicLoad:
-        """The load of the side that governs."""
-        return self._larger[0]
-
-    @property
-    def sides(self) -> list[CharacteristicLoad]:
-        """The load of each side."""
-        lesser, position, channel = self._lesser
-        return [*self._larger, *lesser.loads[position][channel]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +132,7 @@ class PositionLoads:
             loads = self.extremes[row.load], self.basis.extremes[row.load]
             cases[row.load] = {"DLC 1.3": LoadCase(*loads, row)}
         for row in self.dlc11:
-            loads = self.fifty_year[row.load].largest, self.class_fifty_year(row.load)[0]
+            loads = self.fifty_year[row.load].largest, self.basis.ultimate.dlc11[row.load].largest
             cases.setdefault(row.load, {})["DLC 1.1"] = LoadCase(*loads, row)
         return [envelope(own, self.basis.uncertainty.model) for own in cases.values()]
 
@@ -202,25 +167,20 @@ class PositionLoads:
         rows = []
         for channel, found in self.fifty_year.items():
             if channel not in self.failed_channels:
-                site, in_class = found.largest, self.class_fifty_year(channel)
-                alike = next(one for one in in_class if one.key == site.key)
-                loads = site, in_class[0], None if site.outside else site, alike
+                site, in_class = found.largest, self.basis.ultimate.dlc11[channel]
+                loads = site, in_class.largest, None if site.outside else site, in_class.like(site)
                 rows.append(self._extreme(channel, *loads, _FIFTY_YEAR_TOLERANCE))
         return rows
 
     @cached_property
     def failed_channels(self) -> list[str]:
         """The channels whose 50-year load, at the site or in the class, comes from a failed fit."""
-        return [
-            channel
-            for channel, found in self.fifty_year.items()
-            if found.failed
-            or self.basis.tails[channel].has_failed(self.class_fifty_year(channel)[0])
-        ]
+        in_class = self.basis.ultimate.dlc11
+        return [c for c, found in self.fifty_year.items() if found.failed or in_class[c].failed]
 
     def class_fifty_year(self, channel: str) -> list[CharacteristicLoad]:
         """Return the class's DLC 1.1 loads of a channel."""
-        return self.basis.fifty_year[channel]
+        return self.basis.ultimate.dlc11[channel].sides
 
     def _extreme(
         self,
@@ -289,15 +249,12 @@ def _loads_at_once(basis: DesignBasis, positions: Sequence[Position]) -> list[Po
     extremes = extremes_in(basis.model, extreme)
     beyond = [at for at, own in enumerate(extremes) if any(one.outside for one in own.values())]
     bounds = extremes_in(basis.model, [extreme[at] for at in beyond], at_least=True)
-    inside, methods = dict(zip(beyond, bounds, strict=True)), basis.ultimate.methods
-    lesser = _LesserSides(basis, positions)
-    fifty_year = [
-        {
-            channel: FiftyYear(methods[tail], own, not tail.is_valid(own), (lesser, at, channel))
-            for tail, (channel, own) in zip(methods, sides.items(), strict=True)
-        }
-        for at, sides in enumerate(fifty_year_loads(methods, tails, "larger"))
-    ]
+    inside = dict(zip(beyond, bounds, strict=True))
+    fifty_year = fifty_year_in(
+        basis.ultimate.methods,
+        tails,
+        lambda: [basis.conditions_at(one, None, TAIL) for one in positions],
+    )
     return [
         PositionLoads(
             basis,

@@ -8,6 +8,7 @@ from surrogate.assessment.checks import CHECKS, RATIO_LIMIT, extreme_wind_check,
 from surrogate.assessment.dlc13 import Extreme
 from surrogate.assessment.lifetime import LoadIndex
 from surrogate.climate.site import SiteClimate
+from surrogate.errors import counted
 from surrogate.farm.data_sheet import unlike_text
 from surrogate.farm.terrain import HIGHEST_FACTOR
 from surrogate.verdict.comparison import Comparison, RatioStatus
@@ -184,7 +185,7 @@ def enough_data(loads: PositionLoads) -> Iterator[Finding]:
     hub = basis.sheet_at(position).hub_height or basis.modelled.hub_height
     if record is not None:
         if not record.all_seasons or record.years < _LEAST_YEARS:
-            days = f"{record.years * 365.25:.0f} days"
+            days = counted(record.years * 365.25, "day", ".0f")
             yield Finding("data", "seasons", f"The record ({days}) lacks a year of seasons.")
         elif not record.turbulence_in_all_seasons:
             text = "Turbulence was not measured through a year of seasons."

@@ -14,7 +14,7 @@ from surrogate.climate.iec import DesignClass, design_class
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Treatment
 from surrogate.display import Shown
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.farm.energy import energy_table
 from surrogate.loads.sn_curve import SNCurve
 from surrogate.loads.table import LoadTable
@@ -150,7 +150,7 @@ class Assessment(Shown):
         return (
             f"{self.headline}\nShortest life: {label} at {at.position.name}, load index "
             f"{found.index.value:.3f} ({low:.3f} to {high:.3f})."
-            + f" See also the {len(self.warnings)} warnings."
+            + f" See also the {counted(len(self.warnings), 'warning')}."
             * bool(self.warnings)
         )
 

@@ -101,7 +101,7 @@ def dlc11_rows(loads: PositionLoads) -> Iterator[Row]:
     for channel, found in loads.fifty_year.items():
         tail, in_class = basis.tails[channel], loads.class_fifty_year(channel)
         for site in found.sides:
-            governs = site is found.sides[0]
+            governs = site is found.largest
             design = next(one for one in in_class if governs or one.side == site.side)
             ratio = extreme_ratio(site, design)
             failed = tail.has_failed(site) or tail.has_failed(design)

@@ -93,7 +93,9 @@ def assert_ultimate(loads):
     x = model.points(tail.values)
     for channel, found in loads.fifty_year.items():
         if not found.failed:
-            load, own = found.sides[0], basis.tails[channel]
+            load, own = found.largest, basis.tails[channel]
+            sizes = [abs(one.value) for one in found.sides]
+            assert len(sizes) == len(own.sides(found.method)) and max(sizes) == abs(load.value)
             periods = own.distribution(found.method, load.side, x, tail.probability)
             value = brentq(
                 lambda at, of=periods: of.exceedance(at) - FIFTY_YEAR_EXCEEDANCE,
@@ -178,6 +180,16 @@ def test_the_slopes_of_the_tables_are_those_of_the_surfaces(basis):
         Damage(replace(rows, exact=exact)).slopes.sum(axis=2) * ranges for exact in (False, True)
     )
     assert found == pytest.approx(exact, rel=0.01, abs=0.003)
+
+
+def test_the_lattice_gives_the_errors_of_the_surface_on_the_grid_and_off_it(nrel5mw):
+    response, x = nrel5mw.loads["RootMyb1"], nrel5mw.domain.spread(40)
+    x[:30, 0] = np.floor(x[:30, 0]) + 0.5
+    centres = Centres(x, np.ones((1, 40)), np.arange(40), 40)
+    found, exact = centres.errors(response, np.ones(40)), response.error(x, np.eye(40))
+    sizes = np.linalg.norm(found, axis=1) / np.linalg.norm(exact, axis=1)
+    assert sizes[:30] == pytest.approx(1, abs=0.1) and not np.allclose(sizes[:30], 1)
+    assert found[30:] == pytest.approx(exact[30:], abs=1e-7)
 
 
 def test_a_load_with_a_step_gets_no_table(nrel5mw):

@@ -12,6 +12,7 @@ from surrogate.farm.layout import make_layout
 from surrogate.farm.thrust import ThrustCurve
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.position import farm_positions
+from surrogate.verdict.result import loads_at
 from surrogate.verdict.suitability import assess_positions
 from surrogate.verdict.trial import Trial
 
@@ -76,3 +77,30 @@ def test_a_changed_farm_gets_the_figures_of_a_full_assessment(before, change):
     indices = np.concatenate(list(trial.indices.values()))
     assert indices == pytest.approx(full.fatigue_table()["load_index"].to_numpy(), 1e-5)
     assert trial.energy == pytest.approx(full.energy_table["net"].to_numpy(), 1e-6)
+
+
+def test_turbines_that_meet_the_same_wind_share_their_loads(before):
+    row = Farm(make_layout(np.arange(8) * 882.0, np.zeros(8), 126), CURVE)
+    found = list(assess_positions(before.basis, farm_positions(row, SITE)).positions.values())
+    # The two at the ends have one neighbour each, on opposite sides.
+    assert len({id(one.fatigue) for one in found}) == 3
+    for one in found[3:5]:
+        alone = loads_at(before.basis, one.position)
+        assert one.limiting.index.value == pytest.approx(alone.limiting.index.value, 1e-9)
+    assert [one.position.index for one in found] == list(range(8))
+
+
+def test_a_chain_of_moves_keeps_the_energy_of_a_whole_calculation(before):
+    trial, farm, random = Trial.of(before), FARM, np.random.default_rng(0)
+    for turbine in (3, 12, 3, 7):
+        assert trial.energy is not None
+        place = np.array([X[turbine], Y[turbine]]) + random.uniform(-200, 200, 2)
+        farm = replace(farm, layout=farm.layout.moved({NAMES[turbine]: tuple(place)}))
+        trial = trial.with_positions(farm_positions(farm, SITE))
+    assert trial.energy == pytest.approx(Trial(before, trial.positions).energy, 1e-7)
+
+
+def test_the_class_s_fifty_year_loads_are_reached_as_in_the_last_release(before):
+    found = before.basis.fifty_year_loads("RootMyb1", "peaks", "weibull tail")
+    table = before.dlc11_table().query("position == 'T0' and load == 'RootMyb1'")
+    assert [one.value for one in found] == pytest.approx(list(table["class_ed3"]), 1e-4)
