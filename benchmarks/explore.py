@@ -11,7 +11,6 @@ import numpy as np
 from surrogate.explore.server import PageServer, make_app
 from surrogate.explore.states import Explorer, PageState
 from surrogate.study.runner import named_studies
-from surrogate.study.site.variants import variant_of
 
 STEPS, DRAGGED = 30, "T8"
 X, Y = (np.mgrid[:5, :4].reshape(2, -1) * [[5], [7]] * 126.0).tolist()
@@ -88,10 +87,11 @@ def main():
     for design_class in ("IIB", "IA"):
         with tempfile.TemporaryDirectory() as name:
             explorer = explorer_in(Path(name), design_class)
-            times, anew = answers(explorer), processor_time(variant_of, explorer.study, {})
+            times = answers(explorer)
+            anew = processor_time(explorer.result, PageState(turbulence_factor=1.02))
             print(f"20 turbines in class {design_class}, {explorer.study.verdict}")
             print(f"  A step of a drag, processor time: {spread(times)}")
-            print(f"  Any other change: {anew:.0f} ms, or {anew / np.median(times):.0f} steps")
+            print(f"  Other turbulence: {anew:.0f} ms, or {anew / np.median(times):.1f} steps")
             if chromium := shutil.which("chromium"):
                 print(f"  From the pointer to the page: {spread(in_browser(explorer, chromium))}")
 

@@ -15,6 +15,7 @@ from surrogate.io.stored.model_file import save_model
 NAME = "<img src=x onerror=alert(1)>"
 STUDY = """
 title = "</title><script>alert(2)</script>"
+uncertainty.samples = 64
 [model]
 name = "model.json"
 [design]

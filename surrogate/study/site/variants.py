@@ -33,6 +33,8 @@ _OF_A_DATA_SHEET = (
     *(f"{table}.{key}" for table in ("turbine", "fatigue") for key in ("cut_in", "cut_out")),
     "farm.thrust",
     "farm.rotor_diameter",
+    "design.margins",
+    "design.extreme_margins",
 )
 _OF_A_CLASS = tuple(f"design.{key}" for key in ("v_ref", "v_ave", "i_ref"))
 #: The keys of `[site]` that change with the height.
@@ -78,7 +80,7 @@ def hub_heights(result: SiteAssessment) -> list[float]:
 def varied_content(base: SiteAssessment, changes: Keys) -> dict[str, Any]:
     """Return the content of a study with these keys, and without those that `without` lists.
 
-    What belonged to a model, a turbine or a class that is replaced goes with it.
+    What belonged to a model, turbine, class or layout that is replaced goes with it.
     """
     content, keys = content_of(base.settings), dict(changes)
     for key in keys.keys() & _NOT_VARIED:
@@ -112,6 +114,8 @@ def varied_content(base: SiteAssessment, changes: Keys) -> dict[str, Any]:
         _remove(content, *_OF_A_DATA_SHEET)
     if replaces("design.class"):
         _remove(content, *_OF_A_CLASS)
+    if replaces("farm.layout") or (replaces("site.file") and not _value(content, "farm.layout")):
+        _remove(content, "farm.moved")
     hubs = [_value(keys, f"{table}.hub_height") for table in ("turbine", "site")]
     has_hub = hubs != [None, None]
     if (has_hub or is_other_model or is_other_turbine) and not any(

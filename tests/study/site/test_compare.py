@@ -17,6 +17,7 @@ STUDIES = Path(__file__).resolve().parents[3] / "studies"
 Z = 1.6448536
 ONLY_TURBULENCE = {"weibull_scale": 0, "weibull_shape": 0, "shear": 0, "air_density": 0}
 STUDY = """
+uncertainty.samples = 64
 [model]
 name = "model.json"
 [design]
@@ -104,11 +105,11 @@ def test_a_higher_hub_meets_the_wind_of_the_power_law(farm):
 
 @pytest.mark.parametrize(("key", "mean"), [("weibull_scale", 8.0), ("shear", 0.2)])
 def test_a_higher_hub_s_interval_is_its_gain_in_other_winds(farm, key, mean):
-    covs = "".join(f"{name} = {cov}\n" for name, cov in (ONLY_TURBULENCE | {key: 0.02}).items())
+    covs = "".join(f"uncertainty.{k} = {v}\n" for k, v in (ONLY_TURBULENCE | {key: 0.02}).items())
 
     def gain(factor):
         text = STUDY.replace(f"{key} = {mean}", f"{key} = {mean * factor}")
-        (farm / "study.toml").write_text(f"{text}wakes = false\n[uncertainty]\n{covs}")
+        (farm / "study.toml").write_text(f"{covs}{text}wakes = false")
         variants = {"high": {"site": {"hub_height": 130}}}
         return surrogate.compare(farm, variants=variants).to_frame().iloc[1]
 
@@ -140,6 +141,15 @@ def test_variants_give_the_figures_of_their_own_studies(cli, farm):
     )
     assert len(cli("compare", farm, copy, "--no-variants").table) == 2
     assert cli("compare", farm).table["study"].tolist() == ["farm", "IA", f"'{name}"]
+
+
+def test_margins_and_moves_go_with_the_turbine_and_the_layout_that_they_were_for(farm):
+    text = STUDY.replace('"IIB"', '"IIB"\nmargins.tower = 1.2') + "moved.B = [900, 0]"
+    (farm / "study.toml").write_text(text)
+    (farm / "other.csv").write_text("name,x,y\nA,0,0\nB,0,700\n")
+    keys = {"turbine": {"curves": "nrel5mw", "rotor_diameter": 126}, "farm": {"layout": "other.csv"}}
+    other = surrogate.compare(farm, variants={"other": keys}).options["other"]
+    assert (other.basis.margins, other.position.farm.layout.y.tolist()) == ({}, [0, 700])
 
 
 def test_a_study_against_itself_differs_in_nothing(cli, farm):
