@@ -147,7 +147,10 @@ def test_margins_and_moves_go_with_the_turbine_and_the_layout_that_they_were_for
     text = STUDY.replace('"IIB"', '"IIB"\nmargins.tower = 1.2') + "moved.B = [900, 0]"
     (farm / "study.toml").write_text(text)
     (farm / "other.csv").write_text("name,x,y\nA,0,0\nB,0,700\n")
-    keys = {"turbine": {"curves": "nrel5mw", "rotor_diameter": 126}, "farm": {"layout": "other.csv"}}
+    keys = {
+        "turbine": {"curves": "nrel5mw", "rotor_diameter": 126},
+        "farm": {"layout": "other.csv"},
+    }
     other = surrogate.compare(farm, variants={"other": keys}).options["other"]
     assert (other.basis.margins, other.position.farm.layout.y.tolist()) == ({}, [0, 700])
 
