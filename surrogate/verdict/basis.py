@@ -245,11 +245,6 @@ class DesignBasis:
         constants, tails = tuple(self.constants.items()), tuple(self.tails.values())
         return class_extremes(self.model, self.design, self.edges, constants, tails)
 
-    @property
-    def dlc11_methods(self) -> dict[str, Method]:
-        """Each channel's method. It is the model's own, and the same for every site and class."""
-        return {tail.channel: method for tail, method in self.ultimate.methods.items()}
-
     @cached_property
     def edges(self) -> Array:
         """The edges of the wind-speed bins [m/s]."""

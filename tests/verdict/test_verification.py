@@ -1,5 +1,6 @@
 """Direct runs on shared seeds, where the true loads differ from the model's in a known way."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from surrogate.loads.table import LoadTable
 from surrogate.verdict.basis import DesignBasis
 from surrogate.verdict.position import Position
 from surrogate.verdict.result import loads_at
+from surrogate.verdict.suitability import assess_positions
 from surrogate.verdict.verification.design import verification_design
 from surrogate.verdict.verification.estimate import verify
 
@@ -79,3 +81,20 @@ def test_the_direct_runs_of_site_a_reach_its_report(cli, tmp_path):
     fatigue = pd.read_csv(tmp_path / "tables/fatigue.csv").query("position == 'B2'")
     assert fatigue["load_index"].tolist() == pytest.approx(found["ratio"].tolist())
     assert "direct simulation" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_direct_runs_stay_with_their_position_until_its_wind_changes(product_model):
+    loads = loads_in(product_model, 1.1)
+    own, table = loads.position, simulated(verification_design(loads, 44, 0), 0)
+    before = assess_positions(loads.basis, [own]).verified(table)
+    direct = before.positions["T"].fatigue["tower"].index.value
+    assert direct > 1.12
+
+    kept = before.with_positions([own, replace(own, name="twin")])
+    indices = [one.fatigue["tower"].index.value for one in kept.positions.values()]
+    assert indices == pytest.approx([direct, 1.1], rel=1e-3) and len(kept.verifications) == 1
+
+    rougher = replace(own, climate=replace(own.climate, terrain_factor=1.1))
+    changed = before.with_positions([rougher])
+    assert changed.positions["T"].fatigue["tower"].index.value == pytest.approx(1.21, rel=1e-3)
+    assert not changed.verifications
