@@ -315,7 +315,7 @@ def _with_trained_shear(model: LoadModel, records: _Records, warnings: list[str]
     low, high = (bound[:, column] for bound in model.domain.bounds_at(x[:, 0]))
     held = records.values["shear"].copy()
     held[runs] = np.clip(x[:, column], low, high)
-    if moved := np.count_nonzero(~np.isclose(held[runs], x[:, column])):
+    if moved := int(np.sum(~np.isclose(held[runs], x[:, column]))):
         warnings.append(
             f"The shear of {counted(moved, 'record')} ({moved / len(x):.1%} of those running) lies "
             f"beyond the model's runs, and was held at their limit ({low.min():.2f} to "

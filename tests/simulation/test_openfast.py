@@ -189,7 +189,7 @@ def test_resumes_with_a_moved_deck_and_a_rebuilt_controller(
     blade.write_text(blade.read_text().replace("678.9", "700"))
     outcome = simulate(longer, *elsewhere)
     assert outcome.status == 2
-    assert "have changed since 2 runs" in outcome.err
+    assert "have changed since they made 2 runs" in outcome.err
     assert simulate(longer, *elsewhere, "--accept-changed-deck").status == 0
 
 

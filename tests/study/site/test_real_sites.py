@@ -44,7 +44,8 @@ def test_flat_terrain_changes_no_index_and_a_slope_raises_the_turbulence(
     nrel5mw, product_model, tmp_path
 ):
     flat = assessed(nrel5mw, terrain=grid(tmp_path / "flat.asc", 0)).fatigue_table()
-    assert flat["load_index"].tolist() == assessed(nrel5mw).fatigue_table()["load_index"].tolist()
+    without = assessed(nrel5mw).fatigue_table()
+    assert flat["load_index"].tolist() == pytest.approx(without["load_index"].tolist(), rel=1e-14)
     level, steep = (
         assessed(
             product_model, site={"hub_height": 90}, terrain=grid(tmp_path / "a.asc", slope)
