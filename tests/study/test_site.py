@@ -5,13 +5,13 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from surrogate.io.stored.model_file import save_model
-from surrogate.study.output import write_study
 from surrogate.study.runner import run_study
 
 NAME = "=1+1</script><img src=x onerror=alert(1)>"
@@ -43,7 +43,18 @@ def folder(tmp_path, product_model):
 
 @pytest.fixture(scope="module")
 def site_a(tmp_path_factory):
-    return write_study(run_study("site_a"), tmp_path_factory.mktemp("site_a")).parent
+    """site_a's results from a new process that cannot solve a model, and the modules it loaded."""
+    folder = tmp_path_factory.mktemp("site_a")
+    code = (
+        "import sys; from surrogate.surfaces.surface import Surface; del Surface.posterior\n"
+        "from surrogate.cli.app import main\n"
+        "try: main()\n"
+        "finally: open('modules.txt', 'w').write(' '.join(sys.modules))"
+    )
+    command = [sys.executable, "-c", code, "study", "site_a", "--out", "."]
+    done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stderr
+    return folder
 
 
 def first_page(found):
@@ -149,6 +160,12 @@ def test_the_clients_four_pages_print_the_same_from_any_window(cli, folder):
         "5",
     ]
     assert pages[4].lstrip().startswith("Appendix")
+
+
+def test_site_a_solves_and_compiles_nothing(site_a):
+    modules = set((site_a / "modules.txt").read_text().split())
+    assert "pandas" in modules
+    assert {"numba", "sklearn", "statsmodels", "openturns"} & modules == set()
 
 
 def test_site_a_draws_every_figure_with_units(site_a, tmp_path):
