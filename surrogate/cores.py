@@ -1,5 +1,6 @@
-"""One function over many items on all cores, in order and in bounded memory."""
+"""The use of cores: one function over many items on all, and small matrices on one."""
 
+import importlib
 import multiprocessing
 import os
 import signal
@@ -8,7 +9,11 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from functools import cache
 from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -21,6 +26,18 @@ def usable_cores() -> int:
     """Return the number of cores. A batch system may grant fewer than the machine has."""
     allowed = getattr(os, "sched_getaffinity", None)
     return len(allowed(0)) if allowed else os.cpu_count() or 1
+
+
+def one_thread() -> AbstractContextManager[object]:
+    """Within this block, linear algebra takes one thread."""
+    return _thread_pools().limit(limits=1)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Finding the loaded libraries takes 10 ms, which is as long as a small assessment."""
+    importlib.import_module("scipy.linalg")  # It brings a BLAS of its own, beside numpy's.
+    return ThreadpoolController()
 
 
 def can_fork() -> bool:

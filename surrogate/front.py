@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from surrogate.climate.iec import DesignClass
 from surrogate.climate.site import SiteClimate
+from surrogate.cores import one_thread
 from surrogate.errors import InputError
 from surrogate.farm.layout import Layout
 from surrogate.farm.thrust import ThrustCurve
@@ -100,7 +100,7 @@ def assess(
         if not keys:
             content.pop("farm", None)
     checked_settings = checked(Settings, merged(content, settings or {}), "assess")
-    with threadpool_limits(1):
+    with one_thread():
         found = assess_site(checked_settings, Path(), inputs)
     whose = found.basis.model.name if turbine is None else found.basis.sheet.name or "The turbine"
     title = checked_settings.title or f"{whose} at {found.position.climate.name}"

@@ -7,7 +7,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 #: Name -> (module in this package, one line of help).
 COMMANDS = {
     "Assess a site": {

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import flask
-from threadpoolctl import threadpool_limits
 from werkzeug.serving import WSGIRequestHandler, make_server
 
+from surrogate.cores import one_thread
 from surrogate.errors import InputError
 from surrogate.explore import views
 from surrogate.explore.states import Explorer, PageState
@@ -131,7 +131,7 @@ class PageServer:
 
     def serve(self) -> None:
         """Answer until Ctrl-C or `stop`."""
-        with threadpool_limits(1):
+        with one_thread():
             self._server.serve_forever(0.1)
 
     def stop(self) -> None:

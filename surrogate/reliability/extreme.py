@@ -130,7 +130,7 @@ class FiftyYearLoad(ClimateLoad):
         self._nominal = extrapolate(model.points(conditions.values), conditions.probability)
         self._fields = [name for name in vars(self._nominal) if name not in ("side", "probability")]
 
-    def _bin_loads(self, shifts: Array) -> Array:
+    def _bin_loads(self, shifts: Array, dtype: type) -> Array:
         """Return the parameters of each row's distribution, side by side."""
         found = self._extrapolate(self._points(shifts), self.conditions.probability)
         return np.hstack([getattr(found, name).reshape(len(shifts), -1) for name in self._fields])

@@ -8,8 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, get_type_hints
 
-from threadpoolctl import threadpool_limits
-
+from surrogate.cores import one_thread
 from surrogate.display import Shown
 from surrogate.errors import InputError, suggest
 from surrogate.io.documents import read_toml
@@ -96,7 +95,7 @@ def run_content(content: Mapping[str, Any], folder: Path, name: str, source: str
     settings = study_settings(content, source)
     try:
         # The matrices are small: more threads only wait for each other, and change the last digits.
-        with threadpool_limits(1):
+        with one_thread():
             found = _module_of(settings.kind).run(settings, settings.inputs(folder))
     except InputError as error:
         raise InputError(f"{source}: {error}") from None

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
+from surrogate.cores import one_thread
 from surrogate.errors import InputError, suggest
 from surrogate.surfaces.control_variates import control_variates_of
 from surrogate.surfaces.domain import trained_domain
@@ -101,7 +101,7 @@ def fit_model(
                 f"The columns pooled in {load.name} differ in unit: {', '.join(sorted(found))}."
             )
         values = runs[list(load.columns)].to_numpy(float)
-        with threadpool_limits(1):  # On a busy machine, threads make a fit many times slower.
+        with one_thread():  # On a busy machine, threads make a fit many times slower.
             responses.append(
                 fit_response(layout, load, values, method, found.pop() if found else "")
             )

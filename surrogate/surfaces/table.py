@@ -21,7 +21,7 @@ _MOST_SPEEDS = 60
 #: A table follows its surface if it gives a climate's load this closely in 19 cases of 20.
 TOLERANCE = 1e-3
 _CLIMATES = 60
-_ROWS_IN_CACHE = 2048
+_ROWS_IN_CACHE = 1024
 
 
 class TableGrid:

@@ -61,8 +61,8 @@ class ClimateLoad(ABC):
         self._mean = np.array(self.parameters)
 
     @abstractmethod
-    def _bin_loads(self, shifts: Array) -> Array:
-        """Return the load in each speed bin for each row of `_shifts`."""
+    def _bin_loads(self, shifts: Array, dtype: type) -> Array:
+        """Return the load in each speed bin for each row of `_shifts`, as precise as `dtype`."""
 
     @abstractmethod
     def _combined(self, bin_loads: Array, parameters: Array) -> Array:
@@ -86,10 +86,10 @@ class ClimateLoad(ABC):
         flat = {name: np.broadcast_to(values, shape).ravel() for name, values in own.items()}
         return self.model.points(flat)
 
-    def _asked(self, shifts: Array) -> Array:
+    def _asked(self, shifts: Array, dtype: type = float) -> Array:
         pieces = len(shifts) * len(self.conditions.bin) // _ROWS_AT_ONCE + 1
         chunks = np.array_split(shifts, min(pieces, len(shifts)))
-        return np.concatenate([self._bin_loads(chunk) for chunk in chunks])
+        return np.concatenate([self._bin_loads(chunk, dtype) for chunk in chunks])
 
     def _checked(self, parameters: ArrayLike) -> Array:
         values = np.asarray(parameters, dtype=float)
@@ -170,7 +170,7 @@ class ClimateLoad(ABC):
         varied = self._reach > 0
 
         def bin_loads(scaled: Array) -> Array:
-            return self._asked(scaled @ np.diag(self._reach)[varied])
+            return self._asked(scaled @ np.diag(self._reach)[varied], np.float32)
 
         def load(bins: Array) -> Array:
             return self._combined(bins, np.broadcast_to(self._mean, (len(bins), len(PARAMETERS))))
@@ -210,17 +210,17 @@ class LifetimeLoad(ClimateLoad):
         self.response = model.load(load)
         self.m = self.response.m or 1.0
 
-    def _bin_loads(self, shifts: Array) -> Array:
-        damage = self._damage(shifts, np.tile(self.conditions.weight, len(shifts)))
+    def _bin_loads(self, shifts: Array, dtype: type) -> Array:
+        damage = self._damage(shifts, np.tile(self.conditions.weight, len(shifts)), dtype)
         count = len(self.conditions.bin_probability)
         bins = damage.rows.set_of * count + np.tile(self.conditions.bin, len(shifts))
         sums = np.bincount(bins, damage.by_row[0], len(shifts) * count)
         return np.asarray(sums, float).reshape(len(shifts), count) ** (1 / self.m)
 
-    def _damage(self, shifts: Array, probability: Array) -> Damage:
+    def _damage(self, shifts: Array, probability: Array, dtype: type = float) -> Damage:
         starts = np.arange(len(shifts)) * len(self.conditions.bin)
         rows = Rows(self.model, self._points(shifts), probability, starts)
-        return Damage(rows, [self.response.name])
+        return Damage(rows, [self.response.name], dtype)
 
     def _gradient(self, parameters: Array) -> Array:
         bins, weight = self.conditions.bin, self.conditions.weight
@@ -270,13 +270,13 @@ class ExtremeLoad(ClimateLoad):
         change = _mean_speed(parameters) - _mean_speed(self._mean)
         return np.column_stack([super()._shifts(parameters), change])
 
-    def _bin_loads(self, shifts: Array) -> Array:
+    def _bin_loads(self, shifts: Array, dtype: type) -> Array:
         speeds, v_ave = self.conditions.values["wind_speed"], _mean_speed(self._mean)
         factor = iec.extreme_turbulence(speeds, 1, v_ave + shifts[:, 4:]) / iec.extreme_turbulence(
             speeds, 1, v_ave
         )
         rows = Rows(self.model, self._points(shifts, factor), np.ones(factor.size))
-        return self._sign * rows.values([self.response]).reshape(factor.shape)
+        return self._sign * rows.values([self.response], dtype).reshape(factor.shape)
 
     def _combined(self, bin_loads: Array, parameters: Array) -> Array:
         return bin_loads.max(axis=1)

@@ -8,11 +8,11 @@ from os import PathLike
 from typing import Any, Self
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from surrogate.climate.iec import DesignClass, design_class
 from surrogate.climate.site import SiteClimate
 from surrogate.climate.turbulence import Treatment
+from surrogate.cores import one_thread
 from surrogate.display import Shown
 from surrogate.errors import InputError, counted, suggest
 from surrogate.farm.energy import energy_table
@@ -134,7 +134,7 @@ class Assessment(Shown):
     @cached_property
     def class_table(self) -> pd.DataFrame:
         """A row per standard class and position, with the verdict that it would get."""
-        with threadpool_limits(1):
+        with one_thread():
             return class_comparison(list(self._by_basis.values()))
 
     @property
@@ -296,7 +296,7 @@ class Assessment(Shown):
         indices, and "uncertainty_parts" the load index's COV by independent part.
         """
         at = self.result_at(position).loads
-        with threadpool_limits(1):
+        with one_thread():
             budgets, sobol = sampled_tables(at, samples, seed)
         return {"uncertainty": budgets, "sobol": sobol, "uncertainty_parts": part_table(at)}
 
@@ -328,7 +328,7 @@ def _judged(
     if not positions or len({position.name for position in positions}) < len(positions):
         raise InputError("An assessment needs at least one position, and no name twice.")
     results: dict[str, PositionResult] = {}
-    with threadpool_limits(1):  # Threads slow the many small products down.
+    with one_thread():  # Threads slow the many small products down.
         for shared in dict.fromkeys(bases):
             of_type = [one for one, own in zip(positions, bases, strict=True) if own is shared]
             basis = shared.serving(of_type).like(of_type)

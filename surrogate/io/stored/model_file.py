@@ -11,9 +11,9 @@ from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from surrogate.arrays import Array
+from surrogate.cores import one_thread
 from surrogate.errors import InputError, suggest
 from surrogate.io.inputs import note_input
 from surrogate.io.stored.cache import cached
@@ -205,7 +205,7 @@ def _response_record(response: Response) -> Record:
 def _solved_record(model: LoadModel) -> Record:
     """Return all that an assessment would otherwise have to solve or fit."""
     record: Record = {"solutions": {}, "quadratic": [], "peaks": None}
-    with threadpool_limits(1):
+    with one_thread():
         if len(model.layout.x) > FEW_POINTS:
             quadratic = model.quadratic.loads.values() if model.quadratic else ()
             record["quadratic"] = [

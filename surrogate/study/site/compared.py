@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
+from surrogate.cores import one_thread
 from surrogate.display import Shown
 from surrogate.errors import InputError, suggest
 from surrogate.io.documents import read_toml
@@ -63,7 +63,7 @@ class Compared(Shown):
     @cached_property
     def _changes(self) -> dict[str, Changes]:
         (reference, first), *others = self._estimates.items()
-        with threadpool_limits(1):
+        with one_thread():
             found = {name: changes(first, one) for name, one in others}
         return {reference: Changes(_NO_CHANGE, _NO_CHANGE, None, {}), **found}
 
@@ -217,7 +217,7 @@ def site_study(name_or_path: str | PathLike[str], task: str) -> tuple[Path, Sett
 def assessed(path: Path, settings: Settings) -> SiteAssessment:
     """Assess a study file's site."""
     try:
-        with threadpool_limits(1):
+        with one_thread():
             return assess_site(settings, settings.inputs(path.parent))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -282,5 +282,5 @@ def run_variant(name_or_path: str, variant: str) -> Study:
         variant
     ]
     found = variant_of(assessed(path, settings), keys, f"{path}, variant {variant!r}")
-    with threadpool_limits(1):
+    with one_thread():
         return study_of(found.settings, f"{study_name(path)}_{file_name(variant)}", report(found))

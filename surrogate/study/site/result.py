@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
+from surrogate.cores import one_thread
 from surrogate.errors import InputError
 from surrogate.farm.energy import energy_table
 from surrogate.farm.farm import Farm
@@ -124,7 +124,7 @@ class SiteAssessment(Assessment):
         """Each component's reliability, as `[reliability]` asks for it or by its defaults."""
         from surrogate.study.site.reliability import site_reliability
 
-        with threadpool_limits(1):
+        with one_thread():
             return site_reliability(
                 self, self.settings.reliability or ReliabilitySettings.model_validate({})
             )
@@ -134,7 +134,7 @@ class SiteAssessment(Assessment):
         """What would bring a farm to the target of `[curtail]`, by default an index of 1."""
         from surrogate.study.site.curtail import find_remedies
 
-        with threadpool_limits(1):
+        with one_thread():
             return find_remedies(self.settings, self, self.folder, self.given)
 
     @property
@@ -170,7 +170,7 @@ class SiteAssessment(Assessment):
         from surrogate.study.site.run import report
 
         path = Path(path)
-        with threadpool_limits(1):
+        with one_thread():
             study = study_of(self.settings, path.stem, report(self))
         return write_report(study, path)
 

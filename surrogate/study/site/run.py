@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
+from surrogate.cores import one_thread
 from surrogate.errors import InputError
 from surrogate.report.part import Part
 from surrogate.report.site import energy, reliability, remedies, uncertainty
@@ -33,7 +32,7 @@ def run_with_plan(path: Path, keys: Mapping[str, Any]) -> tuple[Study, dict[str,
     settings = checked(Settings, content, str(path))
     folder = settings.inputs(path.parent)
     try:
-        with threadpool_limits(1):
+        with one_thread():
             found = assess_site(settings, folder).remedies
             if found.plan is None:
                 raise InputError(f"{found.refusal} {class_advice(found.before)}")

@@ -5,8 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
+from surrogate.cores import one_thread
 from surrogate.errors import InputError, suggest
 from surrogate.study.settings import checked
 from surrogate.study.site.climates import SOURCES
@@ -163,7 +162,7 @@ def variant_of(base: SiteAssessment, keys: Keys, name: str = "variant") -> SiteA
     if named.name and named == base.settings.model and is_as_opened:
         replaced["model"] = model  # Opening it again would take longer than the assessment.
     try:
-        with threadpool_limits(1):
+        with one_thread():
             return assess_site(settings, base.folder, replace(base.given, **replaced))
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
