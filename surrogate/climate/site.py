@@ -12,7 +12,7 @@ from surrogate.arrays import Array
 from surrogate.climate.iec import weibull_probability
 from surrogate.climate.mast.extreme_wind import Storms
 from surrogate.display import Shown
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.keeping import kept
 
 if TYPE_CHECKING:
@@ -264,7 +264,7 @@ class SiteClimate(Shown):
             turbulence = f"mean turbulence at 15 m/s {self.sector_frequency @ sigma[:, 0] / 15:.1%}"
         first = (
             f"Climate {self.name}{where}: mean {self.mean_speed:.2f} m/s (Weibull {scale:.2f} m/s, "
-            f"shape {shape:.2f}), {turbulence}, {count} sector{'s' * (count > 1)}."
+            f"shape {shape:.2f}), {turbulence}, {counted(count, 'sector')}."
         )
         return "\n".join([first, *(f"Warning: {text}" for text in self.warnings[:3])])
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from surrogate.arrays import Array
-from surrogate.errors import InputError
+from surrogate.errors import InputError, counted
 from surrogate.verdict.comparison import Comparison
 from surrogate.verdict.component import Fatigue
 from surrogate.verdict.result import PositionLoads
@@ -43,7 +43,7 @@ class Target:
         if self.chance:
             return f"a chance of at most {self.chance:.0%} of a short life"
         aim = (
-            f"a life of {self.life:g} years"
+            f"a life of {counted(self.life, 'year')}"
             if self.life
             else f"a load index of {self.index or 1:g}"
         )

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from surrogate.errors import counted
 from surrogate.farm.curtailment import Curtailment
 from surrogate.plots import COLOURS, DESIGN, SITE, label, new_figure, new_panels
 from surrogate.remedies.plan import Plan
@@ -79,7 +80,7 @@ def _sentence(found: Remedies, after: Assessment) -> str:
     if not (rules := found.plan.rules):
         return f"Every position keeps to {target}, so no further curtailment is needed."
     count = len({rule.turbines for rule in rules})
-    turbines = f"{count} turbine{'s' * (count > 1)}"
+    turbines = counted(count, "turbine")
     verdict = (
         f'The verdict {"becomes" if is_better(after, found.before) else "stays"} "{after.verdict}".'
     )
@@ -92,9 +93,9 @@ def _sentence(found: Remedies, after: Assessment) -> str:
         elif any(topic in _BEYOND_A_PLAN for topic, _ in left):
             verdict += " A plan is for fatigue, and does not cure ultimate loads or storms."
     return (
-        f"A plan of {len(rules)} rule{'s' * (len(rules) > 1)} on {turbines} "
-        f"brings every position to {target}. It loses {found.plan.energy_lost:,.0f} MWh a "
-        f"year, or {found.plan.loss:.2%} of the energy. {verdict}"
+        f"A plan of {counted(len(rules), 'rule')} on {turbines} brings every position to {target}. "
+        f"It loses {found.plan.energy_lost:,.0f} MWh a year, or {found.plan.loss:.2%} of the "
+        f"energy. {verdict}"
     )
 
 
@@ -103,8 +104,8 @@ def _shown_operation(plan: Plan) -> TableBlock:
     shown = table[list(_OPERATION)].set_axis([text for text, _ in _OPERATION.values()], axis=1)
     caption = (
         "In a year, under all of a turbine's rules. The share is of the hours between cut-in and "
-        f"cut-out. Each restart waits {plan.farm.restart_wait:g} minutes, and the plan's loss "
-        "includes that."
+        f"cut-out. Each restart waits {counted(plan.farm.restart_wait, 'minute')}, and the plan's "
+        "loss includes that."
         + f" tables/plan_operation.csv has all {len(plan.operation)}."
         * (len(plan.operation) > len(table))
     )

@@ -13,7 +13,7 @@ import pandas as pd
 
 from surrogate.cores import one_thread
 from surrogate.display import Shown
-from surrogate.errors import InputError, suggest
+from surrogate.errors import InputError, counted, suggest
 from surrogate.io.documents import read_toml
 from surrogate.io.unread import listed
 from surrogate.plots import as_plotly
@@ -149,7 +149,10 @@ class Compared(Shown):
         if keys := [k for k in differing if k.startswith(_METHOD) and "sn_curves" not in k]:
             yield f"The method is not that of {reference}, by {listed(keys, _MOST_NAMED)}."
         if len(one.positions) != len(first.positions):
-            yield f"The energy is of {len(one.positions)} turbines, not {len(first.positions)}."
+            yield (
+                f"The energy is of {counted(len(one.positions), 'turbine')}, not "
+                f"{len(first.positions)}."
+            )
         if not len(differing):
             yield f"No input differs from {reference}."
 
