@@ -176,10 +176,10 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
             sheet.freeze_panes(1, 0)
             for row, values in enumerate([frame.columns, *frame.to_numpy(object).tolist()]):
                 for column, value in enumerate(map(plain, values)):
-                    if isinstance(value, str):
-                        sheet.write_string(row, column, value)
-                    elif not (value is None or value is pd.NA):
+                    if isinstance(value, int | float):
                         sheet.write(row, column, value)
+                    elif not pd.isna(value):
+                        sheet.write_string(row, column, str(value))
     return content.getvalue()
 
 
