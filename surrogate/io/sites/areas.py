@@ -25,9 +25,8 @@ from surrogate.io.unread import tell, unread
 MOST_CORNERS = 1_000_000
 _QUANTITIES = ("x", "y", "longitude", "latitude", "name", "crs")
 _PARTS = {"name", "id", "polygon", "area", "zone", "part", "parcel", "boundary", "fid"}
-_WKT = re.compile(
-    r"\b(?:multi)?(?:polygon|linestring|point) ?z?m? ?\([-+\d.e(), ]+\)", re.IGNORECASE
-)
+_WKT_START = r"(?i)\b(?:multi)?(?:polygon|linestring|point)\s*z?m?\s*\((?=[\s(]*[-+.\d]+\s)"
+_WKT = _WKT_START + r"[-+\d.e(),\s]+\)"
 _LARGEST, _WIDEST_IN_DEGREES, _PIECES = 1e9, 3.0, 32
 #: Stands for the system of a table that states a unit, and was read into metres.
 _METRES = "m"
@@ -168,7 +167,10 @@ def _of_windio(path: Path, key: str) -> list[Any]:
 
 def _of_text(path: Path, content: bytes, found: Format | None) -> tuple[list[Any], str | None]:
     text = decode_text(content, str(path)) if found is None else ""
-    if written := _WKT.findall(text):
+    if begun := len(re.findall(_WKT_START, text)):
+        written = [" ".join(one.split()) for one in re.findall(_WKT, text)]
+        if len(written) < begun:
+            raise InputError(f"{path} has a shape that is cut off, or holds more than numbers.")
         try:
             return list(shapely.from_wkt(written)), gis.stated_system(path)
         except shapely.errors.ShapelyError as error:
@@ -195,7 +197,7 @@ def _of_text(path: Path, content: bytes, found: Format | None) -> tuple[list[Any
 
 def _without_header(text: str) -> tuple[Array, Array] | None:
     """Read lines of east and north alone."""
-    lines = [line.strip() for line in text.splitlines() if line.strip(" \t;,")]
+    lines = [own for line in text.splitlines() if (own := line.replace('"', "").strip(" \t;,"))]
     has_commas = all(re.fullmatch(r"[^,;\t]+,[^,;\t]+", line) for line in lines)
     rows = [
         line.split(",") if has_commas else line.replace(",", ".").replace(";", " ").split()

@@ -98,19 +98,21 @@ def _costs(found: Moves) -> list[str]:
         "free": "the layout of most energy",
         "after": "the new layout",
     }
-    # Of one layout under several names, the first will do.
-    layouts = {id(getattr(found, name).positions): name for name in reversed(instead)}
-    if found.free is found.after and found.moves["distance"].any():
-        layouts[id(found.after.positions)] = "after"
-    names = [name for name in instead if name in found.plans and name in layouts.values()]
+    # One layout may go by several names, of which the last will do.
+    names = {id(getattr(found, name).positions): name for name in ("free", "after", "before")}
+    plans = {
+        text: found.plans[name]
+        for name, text in instead.items()
+        if name in found.plans and name in names.values()
+    }
     if costs := [
-        f"{plan.energy_lost:,.0f} MWh ({plan.loss:.2%}) in {instead[name]}"
-        for name in names
-        if (plan := found.plans[name])
+        f"{max(plan.energy_lost, 0):,.0f} MWh ({max(plan.loss, 0):.2%}) in {text}"
+        for text, plan in plans.items()
+        if plan
     ]:
         lines.append(f"Curtailment to that target would cost {', or '.join(costs)}.")
-    elif names:
-        lines.append("No curtailment plan reaches that target.")
+    if lacking := [text for text, plan in plans.items() if not plan]:
+        lines.append(f"No curtailment plan was found for {' or '.join(lacking)}.")
     return lines
 
 
@@ -209,10 +211,7 @@ def map_figure(found: Moves) -> Any:
 
 
 def _outline(shape: Any) -> Any:
-    """Return the corners of every polygon, with gaps between them.
-
-    Plotly fills each ring whole, so a polygon with holes is cut up until it has none.
-    """
+    """Return the corners of every ring, with gaps between them."""
     rings = []
     for one in shapely.get_parts(shape):
         rings += [np.vstack([ring.coords, [np.nan] * 2]) for ring in shapely.get_rings(one)]

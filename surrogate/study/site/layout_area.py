@@ -180,8 +180,7 @@ def _on_the_maps(area: Area, result: SiteAssessment, siting: Siting) -> Area:
         positions = [one.position for one in result.positions.values()]
         # Unknown ground nearby would leave a turbine's verdict open.
         is_whole = not any(one.terrain and one.terrain.unknown_share for one in positions)
-        hub = max(siting.hubs(area.first.size * [next(iter(siting.sites))]).values())
-        hub = max([hub, *(one.hub_height or 0 for one in positions)])
+        hub = max(siting.hubs().values())
         region = covered(
             region, lambda x, y: np.isfinite(ground.elevation(x, y)), RADII[-1] * hub * is_whole
         )

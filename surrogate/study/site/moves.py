@@ -16,6 +16,10 @@ from surrogate.study.site.curtail import folder_from
 from surrogate.study.site.result import SiteAssessment
 
 _SIZES = ("rotor_diameter", "hub_height", "terrain_factor")
+_OF_MOVES = """\
+# Paths start at `folder`, so the layout is the first one. [farm.moved] has the new places.
+# The layout.csv beside this file has them too, for other tools, and is not read.
+"""
 _UNITS = {1.0: "m", 1000.0: "km", 0.3048: "ft", 1200 / 3937: "US ft"}
 
 
@@ -55,7 +59,7 @@ def with_moves(content: Mapping[str, Any], result: SiteAssessment) -> dict[str, 
 def study_files(content: Mapping[str, Any], result: SiteAssessment, out: Path) -> dict[str, str]:
     """Return the study.toml that gives a result in the folder `out`, and a farm's layout.csv."""
     study = with_moves(content, result) | {"folder": folder_from(out, result.folder)}
-    files = {"study.toml": toml_text(study)}
+    files = {"study.toml": _OF_MOVES * bool(result.settings.farm_keys.moved) + toml_text(study)}
     if result.siting:
         layout = result.siting.layout(result.settings.farm_keys.moved)
         stated = {key: getattr(result.siting.as_read, key) for key in (*_SIZES, "assessed")}

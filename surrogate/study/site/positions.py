@@ -102,9 +102,13 @@ class Siting:
         """Return the basis of a turbine's type."""
         return self.bases.get(self.farm.layout.type_of(turbine), self.bases[""])
 
-    def hubs(self, masts: Sequence[str]) -> dict[str, float]:
-        """Return the hub height [m] of each assessed turbine; NaN where nothing gives one."""
+    def hubs(self, masts: Sequence[str] = ()) -> dict[str, float]:
+        """Return the hub height [m] of each assessed turbine; NaN where nothing gives one.
+
+        `masts` are those that serve the turbines, by default at their first places.
+        """
         layout, hubs = self.farm.layout, {}
+        masts = masts or _masts_of(layout, self.sites)[0]
         for at in np.flatnonzero(layout.assessed).tolist():
             turbine = self.basis_of(at).model.turbine
             usual = self.sites[masts[at]].hub_height or (turbine.hub_height if turbine else np.nan)
@@ -169,8 +173,7 @@ class Siting:
         sites = sites or {mast: site for mast, site in self.sites.items() if not site.serves}
         flow, ambients = self.flow and replace(self.flow, layout=crowd), dict(self.ambients)
         if self.flow and not self.flow.is_grid:
-            hub = self.hubs(_masts_of(first, self.sites)[0])[name]
-            own = self.flow.at(first, {name: hub})[name]
+            own = self.flow.at(first, {name: self.hubs()[name]})[name]
             flow = FlowField(self.flow.path, crowd, by_name=dict.fromkeys(names, own))
         for mast, one in self.ambients.items():
             if one.is_by_turbine:
@@ -324,7 +327,7 @@ def _read_siting(
         raise InputError("A form gives each turbine's climate, so leave out flow and masts.")
     if not (settings.flow or settings.terrain):
         return siting
-    hubs = list(siting.hubs(_masts_of(farm.layout, sites)[0]).values())
+    hubs = list(siting.hubs().values())
     if np.isnan(hubs).any():
         raise InputError("The flow and the terrain need each turbine's hub_height.")
     if flow := settings.flow:

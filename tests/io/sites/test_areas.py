@@ -129,6 +129,7 @@ def test_houses_and_roads_need_a_distance(read):
         ("a.txt", "0 0\nnan 5\n900 50\n", "no number"),
         ("a.geojson", geojson("Point", [9, 55]), "has no polygon"),
         ("a.geojson", geojson("Polygon", [9, 55]), "feature 1 is faulty"),
+        ("a.wkt", f"{LEASE.wkt}\nPOLYGON ((0 0, 9 x, 0 9, 0 0))", "cut off"),
         ("a.yaml", "name: a", "lacks boundaries"),
     ],
 )
