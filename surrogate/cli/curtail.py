@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from surrogate.cli.console import message
+from surrogate.cli.options import Chance, Index, Life
 from surrogate.cli.study import deliver
 from surrogate.errors import InputError
 from surrogate.io.documents import toml_text
@@ -22,11 +23,9 @@ def command(
         Path | None,
         Option(metavar="DIR", help="Where it goes.", show_default="results/NAME_curtailed"),
     ] = None,
-    index: Annotated[float | None, Option(help="The highest load index. Default: 1.")] = None,
-    life: Annotated[float | None, Option(help="Or the least life [years].")] = None,
-    chance: Annotated[
-        float | None, Option(help="Or the highest chance of a short life [-].")
-    ] = None,
+    index: Index = None,
+    life: Life = None,
+    chance: Chance = None,
     confirmed: Annotated[
         bool | None, Option("--confirmed", help="Reach it with the model's error too.")
     ] = None,

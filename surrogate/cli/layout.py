@@ -10,6 +10,7 @@ from rich.progress import TaskID
 from typer import Argument, Option
 
 from surrogate.cli.console import message
+from surrogate.cli.options import Chance, Index, Life
 from surrogate.cli.study import deliver
 from surrogate.errors import InputError
 from surrogate.io.own_files import check_folder
@@ -48,11 +49,9 @@ def command(
     fixed: Annotated[
         list[str] | None, Option(metavar="NAME", help="A turbine that stays where it is.")
     ] = None,
-    index: Annotated[float | None, Option(help="The highest load index. Default: 1.")] = None,
-    life: Annotated[float | None, Option(help="Or the least life [years].")] = None,
-    chance: Annotated[
-        float | None, Option(help="Or the highest chance of a short life [-].")
-    ] = None,
+    index: Index = None,
+    life: Life = None,
+    chance: Chance = None,
     confirmed: Annotated[
         bool | None,
         Option(help="Reach it with the model's error too. Default: if the farm is suitable now."),

@@ -13,6 +13,10 @@ from surrogate.io.inputs import check_not_input, note_input, note_result
 DEFAULT_CLASS = "IIB"
 
 Out = Annotated[Path | None, typer.Option("--out", "-o", help="Write the CSV to this file.")]
+# The target of a plan or a layout.
+Index = Annotated[float | None, typer.Option(help="The highest load index. Default: 1.")]
+Life = Annotated[float | None, typer.Option(help="Or the least life [years].")]
+Chance = Annotated[float | None, typer.Option(help="Or the highest chance of a short life [-].")]
 
 
 def parse_load(text: str) -> tuple[str, float]:
