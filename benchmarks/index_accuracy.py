@@ -1,12 +1,13 @@
-"""nrel5mw's load indices against direct runs of eight climates, which no fit has seen.
+"""The bundled models' load indices against direct runs of climates that no fit has seen.
 
-Usage: python benchmarks/index_accuracy.py
+Usage: python benchmarks/index_accuracy.py [MODEL ...]
 
-Each climate ran on some of the seeds of the direct class IA runs at every speed. Those pairs give
-the ratio of damage at that speed, and all class IA runs give the class's damage.
+Each climate ran on some of the seeds of a class's direct runs at every speed. Those pairs give
+the ratio of damage at that speed, and all the class's runs give its damage.
 """
 
 import runpy
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ from surrogate.surfaces.control_variates import control_variates_of
 
 FOLDER = Path(__file__).resolve().parents[1] / "studies" / "bundled_models"
 DESIGNS = runpy.run_path(str(FOLDER / "make_designs.py"))
-CLIMATES = DESIGNS["TEST_CLIMATES"] | DESIGNS["BLIND_CLIMATES"]
+CLIMATES = DESIGNS["TEST_CLIMATES"] | DESIGNS["BLIND_CLIMATES"] | DESIGNS["ONSHORE_PAIR"]
 EDGES, Z_95 = np.arange(3.0, 26, 2), 1.645
 
 
@@ -38,10 +39,11 @@ def class_damage(damage, runs):
     slopes = np.linalg.lstsq(within, own)[0]
     rest = (damage * np.exp(-luck @ slopes)).groupby(speeds)
     # That also takes away the luck's own mean damage, by a factor that all speeds share.
-    return rest.mean(), (rest.sem() / rest.mean()) ** 2
+    variance = rest.var() / rest.mean() ** 2
+    return rest.mean(), variance.fillna(variance.mean()) / rest.size()
 
 
-def direct_index(response, runs, in_class, probability):
+def direct_index(response, runs, in_class, probability, class_mean):
     """Return the logarithm of the index, and its standard error."""
 
     def damage(rows):
@@ -53,21 +55,21 @@ def direct_index(response, runs, in_class, probability):
     parts = probability * level * pairs["site"].sum() / pairs["class"].sum()
     ratios = np.log(damage(runs) / partner).groupby(runs["wind_speed"])
     shares = parts / parts.sum()
-    in_design = rayleigh(10) * level
+    in_design = rayleigh(class_mean) * level
     of_pairs = shares @ ratios.var().fillna(0) * (shares**2 / ratios.size()).sum()
     error = np.sqrt(of_pairs + (shares - in_design / in_design.sum()) ** 2 @ variance)
     return np.log(parts.sum() / in_design.sum()) / response.m, error / response.m
 
 
-def errors(model, tests, in_class):
+def errors(model, tests, in_class, class_mean=10):
     class_points = np.unique(model.points(in_class), axis=0)
     for load, response in model.loads.items():
-        design = lifetime_del(model, load, class_points, rayleigh(10))
+        design = lifetime_del(model, load, class_points, rayleigh(class_mean))
         for climate, runs in tests.groupby("climate"):
             probability = rayleigh(CLIMATES[climate][0])
             site = lifetime_del(model, load, np.unique(model.points(runs), axis=0), probability)
             index = load_index(site, design)
-            truth, noise = direct_index(response, runs, in_class, probability)
+            truth, noise = direct_index(response, runs, in_class, probability, class_mean)
             yield response.label, climate, np.log(index.value) - truth, index.log_std, noise
 
 
@@ -86,7 +88,15 @@ def show(title, rows):
         print(f"The model's 90 % interval, {name} the direct runs' error, covers {covered:.0%}")
 
 
-def main():
+def in_its_pair(name):
+    runs = read_load_table(FOLDER / f"{name}_blind.csv").sound().runs
+    pair = (runs[runs["climate"] == climate] for climate in DESIGNS["ONSHORE_PAIR"])
+    in_class, site = (one.reset_index(drop=True) for one in pair)
+    class_mean = CLIMATES["class_IIIA"][0]
+    show(f"{name} against class IIIA", errors(load_model(name), site, in_class, class_mean))
+
+
+def nrel5mw():
     model, table = load_model("nrel5mw"), bundled_table("nrel5mw")
     names = "class_IA.csv", "class_IA_repeat.csv"
     in_class = pd.concat(
@@ -104,4 +114,5 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    for name in sys.argv[1:] or ("nrel5mw", "nrel2.8mw", "iea3.4mw"):
+        nrel5mw() if name == "nrel5mw" else in_its_pair(name)
