@@ -13,7 +13,7 @@ from surrogate.placement.search import Search
 from surrogate.placement.smooth_farm import SmoothFarm, WindAt
 from surrogate.remedies.target import Target
 from surrogate.verdict.position import FarmPosition
-from surrogate.verdict.rules import VERDICTS, PositionResult
+from surrogate.verdict.rules import CARRIED, VERDICTS, PositionResult
 from surrogate.verdict.suitability import Assessment
 from surrogate.verdict.trial import Trial
 
@@ -249,7 +249,12 @@ class Optimiser:
 
     def _worse_at(self, found: Candidate) -> Mask:
         def ranks(results: Sequence[PositionResult]) -> Array:
-            rows = [[VERDICTS.index(one.verdict)] for one in results]
+            # Any move leaves a wind behind that is given for one place. That must not bar them all.
+            others = ([f for f in one.findings if f.cause != CARRIED] for one in results)
+            rows = [
+                [VERDICTS.index(replace(one, findings=findings).verdict)]
+                for one, findings in zip(results, others, strict=True)
+            ]
             return self._smooth.by_turbine(rows, 0)[:, 0] * self.own
 
         before, now = (ranks([*one.positions.values()]) for one in (self.start, found.assessment))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from surrogate.climate.iec import DesignClass
 from surrogate.verdict.coverage import FAULTS_AND_STORMS, OTHER_CASES
-from surrogate.verdict.rules import STAND_IN, VERDICTS, Finding, PositionResult
+from surrogate.verdict.rules import CARRIED, STAND_IN, VERDICTS, Finding, PositionResult
 
 _NOTABLE_CHANCE = 0.05
 
@@ -41,9 +41,9 @@ def deciding(results: Sequence[PositionResult]) -> tuple[PositionResult, Finding
 def _weakness(finding: Finding) -> int:
     """A load that is only close to its limit leads where nothing firmer stands.
 
-    A stand-in comes last, since it is always told.
+    A moved turbine's wind and a stand-in come last, since they are always told.
     """
-    return {"close": 1, STAND_IN: 2}.get(finding.cause, 0)
+    return {"close": 1, CARRIED: 2, STAND_IN: 3}.get(finding.cause, 0)
 
 
 def _is_storm(finding: Finding) -> bool:
@@ -101,6 +101,7 @@ def reasons(results: Sequence[PositionResult], chance: float) -> list[str]:
         placed(main.text, worst.position.name) if is_placed else main.text,
         *(one.text for one in worst.findings if one.topic == "data" and one is not main),
         *["That model's loads are within the class."] * (main.cause == STAND_IN),
+        *["In that wind, every load is within the class."] * (main.cause == CARRIED),
     ]
 
 

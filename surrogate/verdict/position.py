@@ -41,6 +41,8 @@ class Position:
     #: From the mast that measured the climate [m], where it is known.
     mast_distance: float | None = field(default=None, kw_only=True)
     terrain: Terrain | None = field(default=None, kw_only=True, repr=False)
+    #: How far the turbine has moved from the one place that its climate is known at [m].
+    carried: float = field(default=0.0, kw_only=True, repr=False)
 
     @property
     def kind(self) -> str:

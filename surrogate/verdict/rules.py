@@ -13,7 +13,7 @@ from surrogate.farm.data_sheet import unlike_text
 from surrogate.farm.terrain import HIGHEST_FACTOR
 from surrogate.verdict.comparison import Comparison, RatioStatus
 from surrogate.verdict.component import Fatigue
-from surrogate.verdict.position import Position
+from surrogate.verdict.position import FarmPosition, Position
 from surrogate.verdict.result import PositionLoads
 
 _STORM_OVER_MEAN = 5.0
@@ -26,7 +26,9 @@ _FARTHEST_EXTRAPOLATION = 1.5  # hub height over measuring height
 _NOTABLY_LOWER = 0.98
 #: A stand-in's index may be off by this factor, and by more for a single load.
 _STAND_IN_ERROR = 1.15
-STAND_IN = "stand-in"
+#: The wind at a hub holds for this many rotor diameters around it, as it does for the rotor.
+_SAME_WIND = 0.5
+STAND_IN, CARRIED = "stand-in", "carried"
 Verdict = Literal["suitable", "not confirmed", "not suitable"]
 VERDICTS: tuple[Verdict, ...] = ("suitable", "not confirmed", "not suitable")
 
@@ -209,6 +211,16 @@ def known_terrain(loads: PositionLoads) -> Iterator[Finding]:
         yield Finding("data", "terrain", text)
 
 
+def known_place(loads: PositionLoads) -> Iterator[Finding]:
+    """On a hill, the wind of one place says little of the next."""
+    position = loads.position
+    if not (position.carried and isinstance(position, FarmPosition)):
+        return
+    if (far := position.carried) > _SAME_WIND * position.farm.layout.rotor_diameter[position.index]:
+        text = f"The wind of {position.name} is that of its first place, {far:,.0f} m away."
+        yield Finding("data", CARRIED, text)
+
+
 def like_turbine(loads: PositionLoads) -> Iterator[Finding]:
     """No interval holds the error of taking one turbine's loads for another's."""
     if found := loads.basis.differences_at(loads.position):
@@ -233,6 +245,7 @@ def _as_stand_in(loads: PositionLoads, found: list[Finding]) -> list[Finding]:
 RULES = (
     enough_data,
     known_terrain,
+    known_place,
     fatigue,
     storm,
     ultimate_loads,

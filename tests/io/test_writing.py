@@ -23,7 +23,8 @@ def test_a_workbook_holds_no_formula():
 
 
 def test_a_workbook_keeps_each_kind_of_cell_and_sheets_of_one_name():
-    cells = ["<r><t>T1</t></r>", "{=1+1}", "http://a.b", "Süd & ∞", 7, 0.25, True, np.inf, pd.NaT, 1]
+    texts = ["<r><t>T1</t></r>", "{=1+1}", "http://a.b", "Süd & ∞"]
+    cells = [*texts, 7, 0.25, True, np.inf, pd.NaT, 1]
     frame = pd.DataFrame([cells]).rename(columns=str)
     tables = dict.fromkeys(["a" * 40, "A" * 41, "'b'"], frame)
     book = openpyxl.load_workbook(io.BytesIO(workbook_bytes(tables)))

@@ -79,8 +79,7 @@ def test_a_plan_loses_within_5_percent_of_an_exhaustive_search(row):
     # Wind from the west makes a turbine's index depend on those before it, the nearest above all.
     for at in range(5):
         holds = {
-            last: indices_in(row[at], ruled([None] * max(at - 1, 0) + list(last)))[0]
-            <= 1.02
+            last: indices_in(row[at], ruled([None] * max(at - 1, 0) + list(last)))[0] <= 1.02
             for last in product(options, repeat=min(at + 1, 2))
         }
         partial = [(*p, o) for p in partial for o in options if holds[(*p, o)[-2:]]]

@@ -11,8 +11,8 @@ from surrogate.remedies.remedies import Remedies, helps_alone
 from surrogate.remedies.target import Target
 from surrogate.verdict.classes import lowest_class
 from surrogate.verdict.comparison import Comparison
-from surrogate.verdict.headline import placed, worst_of
-from surrogate.verdict.rules import STAND_IN, VERDICTS, Finding, PositionResult, Verdict
+from surrogate.verdict.headline import deciding, placed, worst_of
+from surrogate.verdict.rules import CARRIED, STAND_IN, VERDICTS, Finding, PositionResult, Verdict
 from surrogate.verdict.suitability import Assessment
 from surrogate.verdict.verification.design import runs_needed
 
@@ -70,6 +70,7 @@ _ON_DATA = {
     "terrain": "Give a map that reaches 20 hub heights. If the blanks are sea, set blank = 0.",
     "no v50": "Give the 50-year wind as v50 (--v50).",
     "hidden": "Judge by direction, which is the default.",
+    CARRIED: "Run the flow model for the new places, or give a flow grid.",
     STAND_IN: _ASK_THE_MAKER,
     "blend": _ASK_THE_MAKER,
 }
@@ -254,6 +255,9 @@ def chief_remedies(assessment: Assessment, found: Remedies | None) -> list[str]:
 def why_no_class(assessment: Assessment) -> list[str]:
     """Return what stands against the class that comes nearest, if no standard class would do."""
     if assessment.verdict == "suitable" or lowest_class(assessment.class_table, "screening"):
+        return []
+    main = deciding(list(assessment.positions.values()))[1]
+    if main and main.cause == CARRIED:  # The class itself would do.
         return []
     table = assessment.class_table
     ranked = table.assign(

@@ -135,9 +135,10 @@ class Siting:
         for mast in self.ambients:
             if (own := layout.assessed & (np.array(masts) == mast)).any():
                 climates = self._climates(layout, mast, own, hubs) | climates
+        apart = self._carried_by(layout).tolist()
         for one in farm_positions(farm, climates):
             if one.name in hubs:
-                mast = masts[one.index]
+                mast, one = masts[one.index], replace(one, carried=apart[one.index])
                 served = _served(one, self.sites[mast], self.ambients[mast], distances[one.index])
                 found[one.name] = _with_sheet(served, self.sheets)
         if ground:
@@ -214,13 +215,16 @@ class Siting:
             return None if self.flow.is_grid else self.flow.path.name
         return "The form" if any(one.is_by_turbine for one in self.ambients.values()) else None
 
-    def _carried(self, layout: Layout) -> Iterator[str]:
+    def _carried_by(self, layout: Layout) -> Array:
+        """Return how far each turbine takes along a wind that is known only at its first place."""
         first = self.farm.layout
         distance = np.hypot(layout.x - first.x, layout.y - first.y) * layout.assessed
         if not (self.by_place and distance.any()):
-            return
-        if self.flow:
-            distance[self.flow.covers(layout.x, layout.y)] = 0
+            return 0 * distance
+        return distance * ~self.flow.covers(layout.x, layout.y) if self.flow else distance
+
+    def _carried(self, layout: Layout) -> Iterator[str]:
+        distance = self._carried_by(layout)
         if names := [layout.names[at] for at in np.flatnonzero(distance)]:
             yield (
                 f"{self.by_place} gives the wind only at the turbines' first places, so "

@@ -150,9 +150,12 @@ def test_a_mixed_farm_in_degrees_keeps_every_limit_and_its_study_runs(study, tmp
     assert first["verdict"] == again["verdict"]
 
 
-def test_a_suitable_farm_on_the_ridge_stays_suitable_and_on_its_map():
+def test_a_farm_on_the_ridge_stays_within_its_class_and_on_its_map():
     found = surrogate.optimise_layout("ridge", within=400, fixed=["R1", "R2", "R3", "R4"], starts=1)
-    assert found.before.verdict == found.after.verdict == "suitable" and found.gain > 0
+    assert found.before.verdict == "suitable" and found.gain > 0
+    # Nothing gives the wind at the new place, and nothing else is in doubt.
+    assert found.after.verdict == "not confirmed"
+    assert found.after.ruling.endswith("In that wind, every load is within the class.")
     # The map ends at 3,630 m, and the terrain counts up to 20 hub heights.
     assert found.moves["x"].max() <= 3630 - 20 * 90
 

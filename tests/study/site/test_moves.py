@@ -65,6 +65,16 @@ def test_a_move_on_the_ridge_follows_the_terrain_and_reads_no_file(tmp_path):
         before.moved({"V1": (4000, 0)})
 
 
+def test_a_turbine_that_leaves_its_known_wind_behind_is_not_confirmed():
+    folder = find_study("ridge").parent
+    before = opened(folder, read_toml(folder / "study.toml"))
+    x, y = before.position_table.set_index("position").loc["V1", ["x", "y"]]
+    near, far = (before.moved({"V1": (x + metres, y)}) for metres in (60, 70))  # of a 126 m rotor
+    assert (near.verdict, far.verdict) == ("suitable", "not confirmed")
+    assert "The wind of V1 is that of its first place, 70 m away." in far.ruling
+    assert far.moved({"V1": (x, y)}).verdict == "suitable"
+
+
 def test_a_move_follows_the_flow_grid_and_does_not_leave_it(tmp_path):
     for quantity, (west, east) in {
         "Sector frequency": (1, 1),
