@@ -92,8 +92,7 @@ def in_its_pair(name):
     runs = read_load_table(FOLDER / f"{name}_blind.csv").sound().runs
     pair = (runs[runs["climate"] == climate] for climate in DESIGNS["ONSHORE_PAIR"])
     in_class, site = (one.reset_index(drop=True) for one in pair)
-    class_mean = CLIMATES["class_IIIA"][0]
-    show(f"{name} against class IIIA", errors(load_model(name), site, in_class, class_mean))
+    return errors(load_model(name), site, in_class, CLIMATES["class_IIIA"][0])
 
 
 def nrel5mw():
@@ -115,4 +114,4 @@ def nrel5mw():
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or ("nrel5mw", "nrel2.8mw", "iea3.4mw"):
-        nrel5mw() if name == "nrel5mw" else in_its_pair(name)
+        nrel5mw() if name == "nrel5mw" else show(f"{name} against class IIIA", in_its_pair(name))

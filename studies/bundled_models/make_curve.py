@@ -42,9 +42,9 @@ def curve(table, outputs, diameter):
     files = [file for file in Path(outputs).rglob("*.outb") if file.stem in usual.index]
     means = pd.concat(short_means(f, usual.loc[f.stem, "air_density"], diameter) for f in files)
     bins = means.groupby(means["wind_speed [m/s]"].round())
-    return bins.mean()[bins.size() >= 5].round(
-        {"wind_speed [m/s]": 2, "ct [-]": 3, "power [kW]": 0}
-    )
+    # Gusts reach beyond cut-in and cut-out, where a real turbine would not run.
+    kept = bins.mean()[bins.size() >= 5].loc[runs["wind_speed"].min() : runs["wind_speed"].max()]
+    return kept.round({"wind_speed [m/s]": 2, "ct [-]": 3, "power [kW]": 0})
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ from surrogate.surfaces.table import Tabulation, grid_of
 _REFERENCE_CLASS, _REFERENCE_SPEEDS = "IIB", (4, 25)
 RELATIVE = "relative"
 #: In this share of a class's turbulence, a 90 % interval reaches at most so far back to the class.
-_CALMER, _MOST_OF_A_FALL = 0.7, 0.8
+_CALMER, _MOST_OF_A_FALL = 0.7, 0.9
 
 
 @dataclass(frozen=True, eq=False)
