@@ -52,7 +52,7 @@ def assess(
     ----------
     model
         A load model, its file, or a bundled one such as "nrel5mw". With a `turbine`, None takes
-        the bundled model that is most like it, for a screening.
+        "generic", a blend of the bundled turbines, for a screening.
     site
         A climate; a climate file, IEC 61400-15-1 form or WAsP .tab; a mast's records as files or
         a DataFrame; or the name of a study with a climate file, such as "site_a".

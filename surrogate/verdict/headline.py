@@ -92,8 +92,9 @@ def reasons(results: Sequence[PositionResult], chance: float) -> list[str]:
     worst, main = deciding(results)
     if main is None:
         risk = f"With the climate's uncertainty, the chance of a shorter life is {chance:.0%}."
+        is_blend = any(found.loads.basis.model.family for found in results)
         return excused(results) or [
-            "Every load is within the class.",
+            f"Every {'assessed ' * is_blend}load is within the class.",
             *[risk] * (chance > _NOTABLE_CHANCE),
         ]
     is_placed = len(results) > 1 and main.topic != "data"

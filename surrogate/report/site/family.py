@@ -11,7 +11,7 @@ def section(model: LoadModel) -> Section:
     turbines = pd.DataFrame(
         {
             "Turbine": sheet.name,
-            "Rated power [kW]": sheet.rated_power,
+            "Highest power [kW]": sheet.rated_power,
             "Rotor [m]": sheet.rotor_diameter,
             "Hub [m]": sheet.hub_height,
             "Specific power [W/m²]": sheet.specific_power,
