@@ -28,13 +28,9 @@ def rayleigh(mean):
     return -np.diff(np.exp(-np.pi / 4 * (EDGES / mean) ** 2))
 
 
-def class_damage(damage, runs):
+def class_damage(damage, runs, luck):
     """Return the class's damage by speed, less the luck that descriptors tell, and its variance."""
-    luck, speeds = (
-        pd.DataFrame(control_variates_of(runs, runs, "wind_speed")[0]),
-        runs["wind_speed"],
-    )
-    logs = np.log(damage)
+    speeds, logs = runs["wind_speed"], np.log(damage)
     within, own = (part - part.groupby(speeds).transform("mean") for part in (luck, logs))
     slopes = np.linalg.lstsq(within, own)[0]
     rest = (damage * np.exp(-luck @ slopes)).groupby(speeds)
@@ -43,7 +39,7 @@ def class_damage(damage, runs):
     return rest.mean(), variance.fillna(variance.mean()) / rest.size()
 
 
-def direct_index(response, runs, in_class, probability, class_mean):
+def direct_index(response, runs, in_class, luck, probability, class_mean):
     """Return the logarithm of the index, and its standard error."""
 
     def damage(rows):
@@ -51,7 +47,7 @@ def direct_index(response, runs, in_class, probability, class_mean):
 
     partner = damage(in_class).set_axis(in_class["seed"])[runs["seed"]].to_numpy()
     pairs = pd.DataFrame({"site": damage(runs), "class": partner}).groupby(runs["wind_speed"])
-    level, variance = class_damage(damage(in_class), in_class)
+    level, variance = class_damage(damage(in_class), in_class, luck)
     parts = probability * level * pairs["site"].sum() / pairs["class"].sum()
     ratios = np.log(damage(runs) / partner).groupby(runs["wind_speed"])
     shares = parts / parts.sum()
@@ -63,13 +59,14 @@ def direct_index(response, runs, in_class, probability, class_mean):
 
 def errors(model, tests, in_class, class_mean=10):
     class_points = np.unique(model.points(in_class), axis=0)
+    luck = pd.DataFrame(control_variates_of(in_class, in_class, "wind_speed")[0])
     for load, response in model.loads.items():
         design = lifetime_del(model, load, class_points, rayleigh(class_mean))
         for climate, runs in tests.groupby("climate"):
             probability = rayleigh(CLIMATES[climate][0])
             site = lifetime_del(model, load, np.unique(model.points(runs), axis=0), probability)
             index = load_index(site, design)
-            truth, noise = direct_index(response, runs, in_class, probability, class_mean)
+            truth, noise = direct_index(response, runs, in_class, luck, probability, class_mean)
             yield response.label, climate, np.log(index.value) - truth, index.log_std, noise
 
 
